@@ -1,0 +1,37 @@
+// Bundles every program into dist/.
+import { build } from "esbuild";
+import { resolve } from "node:path";
+import { nodeBundle } from "./node-bundle.mjs";
+
+const ENGINE = resolve("solver/index");
+
+/** The programs load the library's bundle, so the package holds one copy of the engine. */
+const shareEngine = {
+  name: "share-engine",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const target = resolve(resolveDir, path);
+      const isEngine = kind !== "entry-point" && [target, resolve(target, "index")].includes(ENGINE);
+      return isEngine ? { path: "./index.js", external: true } : undefined;
+    });
+  },
+};
+
+try {
+  await build({
+    ...nodeBundle,
+    entryPoints: {
+      index: "solver/index.ts",
+      cli: "solver/cli/main.ts",
+      extension: "client/extension.ts",
+      server: "server/main.ts",
+      "solver-child": "server/jobs/child.ts",
+      "parent-watchdog": "server/jobs/parent-watchdog.ts",
+    },
+    outdir: "dist",
+    plugins: [shareEngine],
+  });
+} catch {
+  // esbuild has printed its errors.
+  process.exitCode = 1;
+}
