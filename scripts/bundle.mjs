@@ -1,8 +1,10 @@
 // Bundles every program into dist/.
 import { build } from "esbuild";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { nodeBundle } from "./node-bundle.mjs";
 
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const ENGINE = resolve("solver/index");
 
 /** The programs load the library's bundle, so the package holds one copy of the engine. */
@@ -29,6 +31,7 @@ try {
       "parent-watchdog": "server/jobs/parent-watchdog.ts",
     },
     outdir: "dist",
+    define: { SLATER_VERSION: JSON.stringify(version) },
     plugins: [shareEngine],
   });
 } catch {

@@ -1,0 +1,18 @@
+/** npm and npx pass on a Ctrl-C that the terminal has already delivered; the echo must not count as a second one. */
+const ECHO_MILLISECONDS = 500;
+
+/** Runs `task` with a signal that the first Ctrl-C aborts. A later Ctrl-C ends the process as usual. */
+export async function withInterrupt<T>(task: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const release = (): void => void process.off("SIGINT", interrupt);
+  const interrupt = (): void => {
+    controller.abort();
+    setTimeout(release, ECHO_MILLISECONDS).unref();
+  };
+  process.on("SIGINT", interrupt);
+  try {
+    return await task(controller.signal);
+  } finally {
+    if (!controller.signal.aborted) release();
+  }
+}

@@ -1,0 +1,37 @@
+import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
+import { counted, formatInline } from "./numbers";
+
+const MAX_CONSTRAINTS = 40;
+const MAX_ACTIVE_POINTS = 24;
+
+function activePointLines(points: ActivePoint[]): string[] {
+  const rows = points.slice(0, MAX_ACTIVE_POINTS).map(({ at, multiplier }) => ({
+    place: Object.entries(at)
+      .map(([index, value]) => `${index} = ${formatInline(value)}`)
+      .join(", "),
+    multiplier: formatInline(multiplier),
+  }));
+  const width = Math.max(...rows.map(({ place }) => place.length));
+  const lines = rows.map(({ place, multiplier }) => `  ${place.padEnd(width)}   multiplier ${multiplier}`);
+  if (points.length > rows.length) lines.push(`  … ${points.length - rows.length} more`);
+  return lines;
+}
+
+function isNumbers(dual: Numbers | Numbers[]): dual is Numbers {
+  return !Array.isArray(dual) || !dual.some((member) => Array.isArray(member) && Array.isArray(member[0]));
+}
+
+function linesOf({ name, line, dual, active }: ConstraintResult): string[] {
+  const label = name === "" || name === `line ${line}` ? `line ${line}` : `${name} (line ${line})`;
+  if (active?.length === 0) return [`${label}: not active`];
+  if (active) return [`${label}: active at ${counted(active.length, "point")}`, ...activePointLines(active)];
+  if (dual === undefined) return [];
+  return [`${label}: dual ${isNumbers(dual) ? formatInline(dual) : `of ${counted(dual.length, "member")}`}`];
+}
+
+/** The dual or the active index points of each constraint that has them. */
+export function constraintLines(constraints: ConstraintResult[]): string[] {
+  const lines = constraints.slice(0, MAX_CONSTRAINTS).flatMap(linesOf);
+  const omitted = constraints.length - MAX_CONSTRAINTS;
+  return lines.length > 0 && omitted > 0 ? [...lines, `… ${omitted} more`] : lines;
+}

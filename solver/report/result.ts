@@ -1,0 +1,53 @@
+import type { Result, Status } from "../base/result";
+import { constraintLines } from "./constraints";
+import { counted, formatNumber, labelledValueLines } from "./numbers";
+import { printable } from "./printable";
+
+const OBJECTIVE_DIGITS = 10;
+
+const STATUS_NOTES: Record<Status, string> = {
+  optimal: "verified on the model as written",
+  locally_optimal: "feasible and stationary; a better point may exist elsewhere",
+  infeasible: "no point meets all the constraints",
+  unbounded: "the objective improves without limit",
+  inaccurate: "progress stopped short of the tolerance",
+  limit: "stopped by the time or iteration limit",
+  cancelled: "stopped on request",
+  invalid: "the input was refused",
+  failed: "an internal error in Slater",
+};
+
+function summaryLines(result: Result): string[] {
+  const { status, objective, bounds, violation, method } = result;
+  const rows = [["status", `${status} (${STATUS_NOTES[status]})`]];
+  if (objective !== null) rows.push(["objective", formatNumber(objective, OBJECTIVE_DIGITS)]);
+  if (bounds.lower !== null || bounds.upper !== null) {
+    const ends = [bounds.lower ?? -Infinity, bounds.upper ?? Infinity];
+    rows.push(["bounds", `[${ends.map((end) => formatNumber(end, OBJECTIVE_DIGITS)).join(", ")}]`]);
+  }
+  if (violation !== null) {
+    rows.push(["violation", `${formatNumber(violation, 2)} (${result.certified ? "certified" : "not certified"})`]);
+  }
+  if (method !== null) {
+    rows.push(["method", `${method}, ${counted(result.iterations, "iteration")}, ${result.seconds.toFixed(2)} s`]);
+  }
+  return rows.map(([name, value]) => name.padEnd(11) + value);
+}
+
+function section(title: string, lines: string[]): string[] {
+  return lines.length === 0 ? [] : ["", title, ...lines.map((line) => `  ${line}`)];
+}
+
+/** A result for people to read. Findings are rendered apart, because they go to another stream. */
+export function renderResult(result: Result): string {
+  const isSolved = result.status === "optimal" || result.status === "locally_optimal";
+  const variables = Object.entries(result.variables).flatMap(([name, value]) =>
+    labelledValueLines(`${name} = `, value),
+  );
+  const lines = [
+    ...summaryLines(result),
+    ...section(isSolved ? "Solution" : "Best point", variables),
+    ...section("Constraints", constraintLines(result.constraints)),
+  ];
+  return lines.map((line) => `${printable(line)}\n`).join("");
+}
