@@ -1,0 +1,65 @@
+import { type OutputChannel, type TextDocument, Uri, window, workspace } from "vscode";
+import { LANGUAGE_ID, type SolveResponse } from "../server/protocol";
+import type { ServerConnection } from "./server-connection";
+import type { RunningSolve, Solves } from "./solves";
+
+type Command = (...args: unknown[]) => unknown;
+
+/** The title bar passes its document. From the palette, the focus may be in the log while the problem is in sight. */
+async function targetDocument(args: unknown[]): Promise<TextDocument | undefined> {
+  const uri = args.find((arg) => arg instanceof Uri);
+  const candidates = uri
+    ? [await workspace.openTextDocument(uri)]
+    : [window.activeTextEditor, ...window.visibleTextEditors].map((editor) => editor?.document);
+  return candidates.find((document) => document?.languageId === LANGUAGE_ID);
+}
+
+async function pickMethod(server: ServerConnection): Promise<string | undefined> {
+  const methods = await server.request("slater/methods", {});
+  const items = methods.map(({ id, summary, accepts }) => ({ label: id, description: summary, detail: accepts }));
+  const picked = await window.showQuickPick(items, {
+    placeHolder: "The method to solve with",
+    matchOnDescription: true,
+  });
+  return picked?.label;
+}
+
+async function pickSolve(running: RunningSolve[], args: unknown[]): Promise<RunningSolve | undefined> {
+  if (running.length === 1) return running[0];
+  const uri = (await targetDocument(args))?.uri.toString();
+  const items = running.map((solve) => ({ ...solve, description: solve.headline }));
+  return (
+    running.find((solve) => solve.uri === uri) ?? window.showQuickPick(items, { placeHolder: "The solve to cancel" })
+  );
+}
+
+/** Each command by its id. A solve resolves to the server's response, for tests and other extensions. */
+export function createCommands(server: ServerConnection, solves: Solves, log: OutputChannel): Record<string, Command> {
+  async function solve(args: unknown[], asksForMethod: boolean): Promise<SolveResponse | undefined> {
+    const document = await targetDocument(args);
+    if (!document) {
+      void window.showInformationMessage("Open a .slater file to solve it.");
+      return undefined;
+    }
+    if (!asksForMethod) return solves.solve(document);
+    const method = args.find((arg) => typeof arg === "string") ?? (await pickMethod(server));
+    return method === undefined ? undefined : solves.solve(document, method);
+  }
+
+  async function cancel(args: unknown[]): Promise<void> {
+    const running = solves.list();
+    if (running.length === 0) {
+      void window.showInformationMessage("No solve is running.");
+      return;
+    }
+    const picked = await pickSolve(running, args);
+    if (picked) await solves.cancel(picked.uri);
+  }
+
+  return {
+    "slater.solve": (...args) => solve(args, false),
+    "slater.solveWithMethod": (...args) => solve(args, true),
+    "slater.cancel": (...args) => cancel(args),
+    "slater.showLog": () => log.show(true),
+  };
+}

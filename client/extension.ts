@@ -1,0 +1,26 @@
+import { commands, type ExtensionContext, window } from "vscode";
+import { createCommands } from "./commands";
+import { ServerConnection } from "./server-connection";
+import { Solves } from "./solves";
+import { StatusBar } from "./status-bar";
+
+let server: ServerConnection | undefined;
+
+export async function activate(context: ExtensionContext): Promise<void> {
+  server = new ServerConnection(context.asAbsolutePath("dist/server.js"));
+  const log = window.createOutputChannel("Slater");
+  const statusBar = new StatusBar();
+  const solves = new Solves(server, log, statusBar);
+
+  context.subscriptions.push(
+    log,
+    statusBar,
+    server.onNotification("slater/progress", (progress) => solves.showProgress(progress)),
+    ...Object.entries(createCommands(server, solves, log)).map(([id, run]) => commands.registerCommand(id, run)),
+  );
+  await server.start();
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}

@@ -1,0 +1,104 @@
+import { posix } from "node:path";
+import { commands, type OutputChannel, type TextDocument, window } from "vscode";
+import type { ProgressParams, SolveResponse } from "../server/protocol";
+import type { ServerConnection } from "./server-connection";
+import type { StatusBar } from "./status-bar";
+
+export interface RunningSolve {
+  uri: string;
+  /** The file's name. */
+  label: string;
+  headline: string;
+}
+
+/** Starts and cancels solves, and shows them in the log and the status bar. */
+export class Solves {
+  /** In the order of their start. A document has two while a new solve waits for the old one to stop. */
+  private readonly running = new Set<RunningSolve>();
+
+  constructor(
+    private readonly server: ServerConnection,
+    private readonly log: OutputChannel,
+    private readonly statusBar: StatusBar,
+  ) {}
+
+  /** One for each document. */
+  list(): RunningSolve[] {
+    return [...new Map([...this.running].map((solve) => [solve.uri, solve])).values()];
+  }
+
+  async solve(document: TextDocument, method?: string): Promise<SolveResponse> {
+    const { version } = document;
+    const solve = { uri: document.uri.toString(), label: posix.basename(document.uri.path), headline: "starting" };
+    if (this.running.size === 0) this.log.clear();
+    this.log.show(true);
+    this.running.add(solve);
+    if (this.oldestOf(solve.uri) === solve) this.announce(solve);
+    this.showStartOrEnd();
+
+    const response = await this.server
+      .request("slater/solve", { uri: solve.uri, method })
+      .catch((error: unknown): SolveResponse => ({
+        kind: "lost",
+        version,
+        cancelled: false,
+        message: error instanceof Error ? error.message : String(error),
+      }));
+    this.showResponse(solve, response, document.version !== response.version);
+    this.running.delete(solve);
+    const waiting = this.oldestOf(solve.uri);
+    if (waiting) this.announce(waiting);
+    this.showStartOrEnd();
+    return response;
+  }
+
+  async cancel(uri: string): Promise<void> {
+    await this.server.request("slater/cancel", { uri });
+  }
+
+  showProgress({ uri, event, headline }: ProgressParams): void {
+    const solve = this.oldestOf(uri);
+    if (!solve) return;
+    this.write(solve, event.text);
+    solve.headline = headline ?? solve.headline;
+    this.showRunning();
+  }
+
+  private oldestOf(uri: string): RunningSolve | undefined {
+    return [...this.running].find((solve) => solve.uri === uri);
+  }
+
+  private announce(solve: RunningSolve): void {
+    this.write(solve, `Solving ${solve.label}`);
+  }
+
+  /** While several files solve, each line says whose it is. */
+  private write({ label }: RunningSolve, text: string): void {
+    this.log.appendLine(this.list().length > 1 ? text.replace(/^/gm, () => `[${label}] `) : text);
+  }
+
+  private showStartOrEnd(): void {
+    // The stop button in the title bar follows this key.
+    void commands.executeCommand("setContext", "slater.solving", this.running.size > 0);
+    this.showRunning();
+  }
+
+  private showRunning(): void {
+    const solves = this.list();
+    if (solves.length === 1) this.statusBar.show("running", `${solves[0].label}: ${solves[0].headline}`);
+    if (solves.length > 1) this.statusBar.show("running", `Solving ${solves.length} files`);
+  }
+
+  private showResponse(solve: RunningSolve, response: SolveResponse, isStale: boolean): void {
+    if (response.kind === "finished") {
+      const note = isStale ? "\nThe file has changed since this solve began.\n" : "";
+      this.write(solve, `\n${response.report}${note}`);
+      this.statusBar.show(response.result.status, `${solve.label}: ${response.headline}`);
+    } else {
+      const status = response.cancelled ? "cancelled" : "failed";
+      this.write(solve, `\n${response.message}\n`);
+      this.statusBar.show(status, `${solve.label}: ${status}`);
+      if (!response.cancelled) void window.showErrorMessage(`Solving ${solve.label} failed. ${response.message}`);
+    }
+  }
+}

@@ -1,0 +1,64 @@
+// Slater's additions to the language server protocol. Both ends import this module and nothing else of each other.
+import type { ProgressEvent } from "../solver/base/progress";
+import type { Result, Status } from "../solver/base/result";
+
+export type { Status };
+
+export const LANGUAGE_ID = "slater";
+
+export interface DocumentParams {
+  uri: string;
+}
+
+export interface SolveParams extends DocumentParams {
+  /** Overrides the document's `option method`. */
+  method?: string;
+}
+
+export type SolveResponse = {
+  /** The version of the document that was solved. */
+  version: number;
+} & (
+  | {
+      kind: "finished";
+      result: Result;
+      /** The status and the objective in a few words. */
+      headline: string;
+      /** The result and its findings as plain text. */
+      report: string;
+    }
+  | {
+      /** The solver process ended without a result. */
+      kind: "lost";
+      /** True when it was ended because it did not stop on request. */
+      cancelled: boolean;
+      message: string;
+    }
+);
+
+export interface ProgressParams extends DocumentParams {
+  version: number;
+  event: ProgressEvent;
+  /** Where an iteration stands, in a few words. */
+  headline?: string;
+}
+
+export interface MethodChoice {
+  id: string;
+  summary: string;
+  accepts: string;
+}
+
+/** Requests from the editor to the server. */
+export interface Requests {
+  /** Solves the text that the server holds. A solve of the same document that still runs is cancelled first. */
+  "slater/solve": { params: SolveParams; response: SolveResponse };
+  /** Makes the document's solve answer with its best point. The response says whether one was running. */
+  "slater/cancel": { params: DocumentParams; response: boolean };
+  "slater/methods": { params: object; response: MethodChoice[] };
+}
+
+/** Notifications from the server to the editor. */
+export interface Notifications {
+  "slater/progress": ProgressParams;
+}

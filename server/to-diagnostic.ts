@@ -1,0 +1,28 @@
+import { type Diagnostic, DiagnosticSeverity, Range } from "vscode-languageserver/node";
+import type { Finding, Location, Severity } from "../solver/base/finding";
+
+const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
+  error: DiagnosticSeverity.Error,
+  warning: DiagnosticSeverity.Warning,
+  info: DiagnosticSeverity.Information,
+  hint: DiagnosticSeverity.Hint,
+};
+
+/** Both sides count UTF-16 units; the protocol counts from 0. */
+function toRange({ line, column, endLine, endColumn }: Location): Range {
+  return Range.create(line - 1, column - 1, endLine - 1, endColumn - 1);
+}
+
+export function toDiagnostic(finding: Finding, uri: string): Diagnostic {
+  return {
+    source: "slater",
+    code: finding.code,
+    severity: SEVERITIES[finding.severity],
+    message: finding.message,
+    range: toRange(finding),
+    relatedInformation: finding.related?.map((related) => ({
+      location: { uri, range: toRange(related) },
+      message: related.message,
+    })),
+  };
+}
