@@ -1,0 +1,164 @@
+// Dense matrices are row-major Float64Arrays. Inputs are never changed; the `Into` forms write to storage given.
+import { openScratch } from "./kernels/runtime";
+import { maxAbs, setScaled } from "./vector";
+
+/** Which factor of a product is stored as its transpose. */
+export type Transposed = "neither" | "left" | "right";
+
+/** (m by k) times (k by n). */
+export function multiply(a: Float64Array, b: Float64Array, m: number, k: number, n: number): Float64Array {
+  const product = new Float64Array(m * n);
+  multiplyInto(product, a, b, m, k, n);
+  return product;
+}
+
+export function multiplyInto(
+  out: Float64Array,
+  a: Float64Array,
+  b: Float64Array,
+  m: number,
+  k: number,
+  n: number,
+  transposed: Transposed = "neither",
+): void {
+  const scratch = openScratch();
+  const left = scratch.copyIn(a);
+  const right = scratch.copyIn(b);
+  const product = scratch.filled(m * n, 0);
+  const aRow = transposed === "left" ? 1 : k;
+  const aCol = transposed === "left" ? m : 1;
+  const bRow = transposed === "right" ? 1 : n;
+  const bCol = transposed === "right" ? k : 1;
+  scratch.kernels.addProduct(m, k, n, 1, left, aRow, aCol, right, bRow, bCol, product, n, false);
+  scratch.copyOut(product, out, m * n);
+}
+
+/** The rank-k update C += A'A for A of k by n, or C += AA' for A of n by k. Only C's lower triangle is meaningful. */
+export function addGram(c: Float64Array, a: Float64Array, n: number, k: number, of: "columns" | "rows"): void {
+  const scratch = openScratch();
+  const factor = scratch.copyIn(a);
+  const sum = scratch.copyIn(c);
+  const across = of === "rows" ? k : 1;
+  const along = of === "rows" ? 1 : n;
+  scratch.kernels.addProduct(n, k, n, 1, factor, across, along, factor, along, across, sum, n, true);
+  scratch.copyOut(sum, c);
+}
+
+/** The lower triangle of R X R', or of R'X R if `transposed`, for a symmetric X. `out` may be `x`. */
+export function congruenceInto(
+  out: Float64Array,
+  r: Float64Array,
+  x: Float64Array,
+  n: number,
+  transposed: boolean,
+): void {
+  const scratch = openScratch();
+  const outer = scratch.copyIn(r);
+  const inner = scratch.copyIn(x);
+  const half = scratch.filled(n * n, 0);
+  const whole = scratch.filled(n * n, 0);
+  const row = transposed ? 1 : n;
+  const col = transposed ? n : 1;
+  scratch.kernels.addProduct(n, n, n, 1, outer, row, col, inner, n, 1, half, n, false);
+  scratch.kernels.addProduct(n, n, n, 1, half, n, 1, outer, col, row, whole, n, true);
+  scratch.copyOut(whole, out);
+}
+
+export function mirrorLower(a: Float64Array, n: number): void {
+  for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) a[j * n + i] = a[i * n + j];
+}
+
+/** The lower factor, with zeros above the diagonal, or undefined if `a` is not positive definite. */
+export function cholesky(a: Float64Array, n: number): Float64Array | undefined {
+  const factor = new Float64Array(n * n);
+  return choleskyInto(factor, a, n) ? factor : undefined;
+}
+
+/** Reads the lower triangle of `a`, which may be `out`. Returns whether it is positive definite. */
+export function choleskyInto(out: Float64Array, a: Float64Array, n: number): boolean {
+  const scratch = openScratch();
+  const matrix = scratch.copyIn(a);
+  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.filled(n, 0), scratch.filled(n, 1));
+  scratch.copyOut(matrix, out, n * n);
+  for (let i = 0; i < n; i++) for (let j = i + 1; j < n; j++) out[i * n + j] = 0;
+  return replaced === 0;
+}
+
+/** Factors a lower triangle in place, putting `substitutes[i]` for a pivot at or below `floors[i]`. Counts those. */
+export function guardedCholesky(a: Float64Array, n: number, floors: Float64Array, substitutes: Float64Array): number {
+  const scratch = openScratch();
+  const matrix = scratch.copyIn(a);
+  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.copyIn(floors), scratch.copyIn(substitutes));
+  scratch.copyOut(matrix, a);
+  return replaced;
+}
+
+/** Replaces each row b of `rows` by the solution of L x = b. */
+export function solveLowerRows(l: Float64Array, n: number, rows: Float64Array, count: number): void {
+  const scratch = openScratch();
+  const right = scratch.copyIn(rows);
+  scratch.kernels.solveRows(scratch.copyIn(l), n, n, right, count, n);
+  scratch.copyOut(right, rows);
+}
+
+/** x := inverse(L) x. With one right-hand side, copying L to the kernels would cost as much as the solve. */
+export function solveLower(l: Float64Array, n: number, x: Float64Array): void {
+  for (let i = 0, row = 0; i < n; i++, row += n) {
+    let sum = x[i];
+    for (let j = 0; j < i; j++) sum -= l[row + j] * x[j];
+    x[i] = sum / l[row + i];
+  }
+}
+
+/** x := inverse(L') x */
+export function solveLowerTransposed(l: Float64Array, n: number, x: Float64Array): void {
+  for (let i = n - 1, row = i * n; i >= 0; i--, row -= n) {
+    const entry = (x[i] /= l[row + i]);
+    for (let j = 0; j < i; j++) x[j] -= l[row + j] * entry;
+  }
+}
+
+/** Ascending; all NaN if `a` is not finite. */
+export function symmetricEigenvalues(a: Float64Array, n: number): Float64Array {
+  const values = new Float64Array(n);
+  symmetricEigenInto(values, undefined, a, n);
+  return values.sort();
+}
+
+/** Ascending; row i of `vectors` is eigenvector i. */
+export function symmetricEigen(a: Float64Array, n: number): { values: Float64Array; vectors: Float64Array } {
+  const values = new Float64Array(n);
+  const unsorted = new Float64Array(n * n);
+  symmetricEigenInto(values, unsorted, a, n);
+  const order = Array.from(values.keys()).sort((i, j) => values[i] - values[j]);
+  const vectors = new Float64Array(n * n);
+  order.forEach((from, to) => vectors.set(unsorted.subarray(from * n, (from + 1) * n), to * n));
+  return { values: values.sort(), vectors };
+}
+
+/** The eigenvalues of the lower triangle of `a` in no particular order, and the eigenvectors as rows if wanted. */
+export function symmetricEigenInto(
+  values: Float64Array,
+  vectors: Float64Array | undefined,
+  a: Float64Array,
+  n: number,
+): void {
+  const largest = maxAbs(a);
+  if (Number.isFinite(largest)) {
+    const scratch = openScratch();
+    const matrix = scratch.reserve(n * n);
+    // A power of two scales without rounding, and keeps the kernel's squares in range.
+    const unit = 2 ** Math.max(-1000, Math.min(1000, Math.round(Math.log2(largest))));
+    setScaled(scratch.view(matrix, n * n), 1 / unit, a);
+    const found = scratch.reserve(n);
+    const basis = vectors ? scratch.reserve(n * n) : 0;
+    if (scratch.kernels.decomposeSymmetric(matrix, n, found, basis, scratch.reserve(2 * n))) {
+      scratch.copyOut(found, values);
+      setScaled(values, unit, values);
+      if (vectors) scratch.copyOut(basis, vectors);
+      return;
+    }
+  }
+  values.fill(NaN);
+  vectors?.fill(NaN);
+}

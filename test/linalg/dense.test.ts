@@ -1,0 +1,126 @@
+import fc from "fast-check";
+import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
+import { describe, expect, it } from "vitest";
+import {
+  addGram,
+  cholesky,
+  mirrorLower,
+  multiply,
+  solveLowerRows,
+  symmetricEigen,
+  symmetricEigenvalues,
+} from "../../solver/linalg/dense";
+import { kernelMemoryBytes, releaseKernelMemory } from "../../solver/linalg/kernels/runtime";
+import { packSymmetric, unpackSymmetric } from "../../solver/linalg/packed";
+import { PivotedQr } from "../../solver/linalg/qr";
+import { dot, maxAbs } from "../../solver/linalg/vector";
+import { Random } from "./random";
+
+const matrix = (a: Float64Array, rows: number, cols: number): Matrix => Matrix.from1DArray(rows, cols, Array.from(a));
+
+function expectClose(actual: Float64Array, expected: Matrix | ArrayLike<number>, tolerance = 1e-11): void {
+  const entries = expected instanceof Matrix ? expected.to1DArray() : expected;
+  expect(actual.length).toBe(entries.length);
+  expect(maxAbs(actual.map((value, i) => value - entries[i]))).toBeLessThan(tolerance);
+}
+
+function forSizes(check: (random: Random, m: number, k: number, n: number) => void): void {
+  const size = fc.integer({ min: 1, max: 70 });
+  const property = fc.property(fc.integer(), size, size, size, (seed, m, k, n) => check(new Random(seed), m, k, n));
+  fc.assert(property, { seed: 1, numRuns: 25 });
+}
+
+function symmetric(random: Random, n: number, shift = 0): Float64Array {
+  const a = random.vector(n * n);
+  mirrorLower(a, n);
+  for (let i = 0; i < n; i++) a[i * n + i] += shift;
+  return a;
+}
+
+describe("dense kernels", () => {
+  it("multiply as ml-matrix does, across the edges of every block", () => {
+    const check = (random: Random, m: number, k: number, n: number): void => {
+      const [a, b] = [random.vector(m * k), random.vector(k * n)];
+      expectClose(multiply(a, b, m, k, n), matrix(a, m, k).mmul(matrix(b, k, n)));
+    };
+    forSizes(check);
+    check(new Random(1), 101, 259, 517);
+  });
+
+  it("make a rank-k update", () => {
+    const check = (random: Random, n: number, k: number): void => {
+      const [a, c] = [random.vector(n * k), symmetric(random, n)];
+      const expected = matrix(a, n, k)
+        .mmul(matrix(a, n, k).transpose())
+        .add(matrix(c, n, n));
+      addGram(c, a, n, k, "rows");
+      mirrorLower(c, n);
+      expectClose(c, expected);
+    };
+    forSizes(check);
+    check(new Random(1), 531, 5);
+  });
+
+  it("factor and solve a positive definite matrix, and refuse any other", () => {
+    forSizes((random, n, count) => {
+      const a = symmetric(random, n, n + 1);
+      const l = cholesky(a, n)!;
+      expectClose(l, new CholeskyDecomposition(matrix(a, n, n)).lowerTriangularMatrix);
+      const rows = random.vector(count * n);
+      const expected = solve(matrix(l, n, n), matrix(rows, count, n).transpose()).transpose();
+      solveLowerRows(l, n, rows, count);
+      expectClose(rows, expected);
+      for (const last of [-1, NaN, Infinity]) expect(cholesky(a.with(-1, last), n)).toBeUndefined();
+    });
+  });
+
+  it("find eigenvalues and orthonormal eigenvectors", () => {
+    forSizes((random, n, k) => {
+      const a = k % 3 === 0 ? new Float64Array(n * n).fill(1) : symmetric(random, n);
+      const { values, vectors } = symmetricEigen(a, n);
+      expectClose(values, new EigenvalueDecomposition(matrix(a, n, n)).realEigenvalues);
+      expectClose(symmetricEigenvalues(a, n), values);
+      const v = matrix(vectors, n, n);
+      expectClose(a, v.transpose().mmul(Matrix.diag(Array.from(values)).mmul(v)));
+      expectClose(Float64Array.from(Matrix.eye(n).to1DArray()), v.mmul(v.transpose()));
+    });
+  });
+
+  it("take empty, zero, extreme and non-finite matrices", () => {
+    expect(symmetricEigenvalues(new Float64Array(0), 0)).toHaveLength(0);
+    expectClose(multiply(new Float64Array(0), new Float64Array(0), 2, 0, 1), [0, 0]);
+    expectClose(symmetricEigenvalues(new Float64Array(4), 2), [0, 0]);
+    for (const size of [1e-300, 1e300]) {
+      expectClose(
+        symmetricEigenvalues(Float64Array.of(0, size, size, 0), 2).map((value) => value / size),
+        [-1, 1],
+      );
+    }
+    expect(symmetricEigenvalues(Float64Array.of(1, Infinity, Infinity, 1), 2).every(Number.isNaN)).toBe(true);
+  });
+
+  it("solve least squares with rows of very different weight", () => {
+    const qr = new PivotedQr(4, 3);
+    qr.columns.set([0, 1e20, 1e20, 0, 2, 1e20, 0, 1, 1, 0, 1e20, 1]);
+    qr.factor();
+    const x = new Float64Array(3);
+    qr.solveAugmented(x, Float64Array.of(7, 3e20, 4e20, 5));
+    expectClose(x, [1, 2, 3], 1e-14);
+  });
+
+  it("pack so that inner products carry over", () => {
+    forSizes((random, n) => {
+      const [a, b] = [symmetric(random, n), symmetric(random, n)];
+      expect(dot(packSymmetric(a, n), packSymmetric(b, n))).toBeCloseTo(dot(a, b), 10);
+      expectClose(unpackSymmetric(packSymmetric(a, n), n), a);
+    });
+  });
+
+  it("give large memory back", () => {
+    multiply(new Float64Array(1200), new Float64Array(1200), 1200, 1, 1200);
+    expect(kernelMemoryBytes()).toBeGreaterThan(1e7);
+    releaseKernelMemory();
+    expect(kernelMemoryBytes()).toBe(0);
+    expectClose(multiply(Float64Array.of(2), Float64Array.of(3), 1, 1, 1), [6]);
+  });
+});
