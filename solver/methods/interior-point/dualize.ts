@@ -1,0 +1,102 @@
+import { type Cone, type ConicProblem, coneRows } from "../../forms/conic/problem";
+import { SparseBuilder, transposeSparse } from "../../linalg/sparse";
+import { Iterate, type Reformulation } from "./iterate";
+
+/**
+ * The dual, where its Schur complement is the smaller: typically for a matrix variable under few constraints.
+ *
+ * A cone's row s = d x_j + b with a single entry may own its variable. Column j of Px + c = A'z then gives that row's
+ * multiplier from the others, so the dual's unknowns y are the multipliers of the rows that own nothing. Its cones
+ * are the original ones without the equalities, followed by an equality for each variable without an owner.
+ */
+export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefined {
+  const { A, P, b, c, cones } = original;
+  if ((P && P.start[P.rows] > 0) || !cones.some((cone) => cone.kind === "semidefinite")) return undefined;
+  const { owner, isEquality } = findOwners(original);
+  const free = Array.from(owner.keys()).filter((j) => owner[j] < 0);
+  const unknowns = A.rows - (A.cols - free.length);
+  const equalities = isEquality.reduce((sum, flag) => sum + flag, 0);
+  if (unknowns + free.length >= A.cols + equalities) return undefined;
+
+  const unknownOf = new Int32Array(A.rows);
+  for (let i = 0, next = 0; i < A.rows; i++) {
+    unknownOf[i] = A.start[i + 1] > A.start[i] && owner[A.column[A.start[i]]] === i ? -1 : next++;
+  }
+  const columns = transposeSparse(A);
+  const builder = new SparseBuilder(unknowns);
+  const offsets: number[] = [];
+  const cost = new Float64Array(unknowns);
+  let constant = -original.constant;
+  /** Appends the row (c_j - column j of A times y) / divisor, and adds `price` times it to the objective. */
+  const appendColumn = (j: number, divisor: number, price: number): void => {
+    for (let p = columns.start[j]; p < columns.start[j + 1]; p++) {
+      const unknown = unknownOf[columns.column[p]];
+      if (unknown < 0) continue;
+      builder.add(unknown, -columns.value[p] / divisor);
+      cost[unknown] -= (price * columns.value[p]) / divisor;
+    }
+    builder.endRow();
+    offsets.push(c[j] / divisor);
+    constant += (price * c[j]) / divisor;
+  };
+  for (let i = 0; i < A.rows; i++) {
+    if (unknownOf[i] < 0) {
+      appendColumn(A.column[A.start[i]], A.value[A.start[i]], b[i]);
+      continue;
+    }
+    cost[unknownOf[i]] += b[i];
+    if (isEquality[i]) continue;
+    builder.add(unknownOf[i], 1);
+    builder.endRow();
+    offsets.push(0);
+  }
+  for (const j of free) appendColumn(j, 1, 0);
+  const dualCones: Cone[] = [...cones.filter((cone) => cone.kind !== "zero"), { kind: "zero", size: free.length }];
+
+  const recovered = new Iterate(original);
+  return {
+    problem: { c: cost, constant, A: builder.build(), b: new Float64Array(offsets), cones: dualCones },
+    recover({ x: y, s, z, tau, kappa }): Iterate {
+      let row = 0;
+      for (let i = 0; i < A.rows; i++) {
+        if (isEquality[i]) {
+          recovered.z[i] = y[unknownOf[i]];
+          continue;
+        }
+        recovered.s[i] = z[row];
+        recovered.z[i] = s[row];
+        if (unknownOf[i] < 0) recovered.x[A.column[A.start[i]]] = (z[row] - tau * b[i]) / A.value[A.start[i]];
+        row++;
+      }
+      for (const j of free) recovered.x[j] = z[row++];
+      recovered.tau = tau;
+      recovered.kappa = kappa;
+      return recovered;
+    },
+  };
+}
+
+/** The row that owns each variable, or -1. Semidefinite rows choose first, since they are the costly ones to keep. */
+function findOwners({ A, b, cones }: ConicProblem): { owner: Int32Array; isEquality: Uint8Array } {
+  const owner = new Int32Array(A.cols).fill(-1);
+  const isEquality = new Uint8Array(A.rows);
+  for (const kind of ["semidefinite", "second-order", "nonnegative", "zero"]) {
+    let end = 0;
+    for (const cone of cones) {
+      const first = end;
+      end += coneRows(cone);
+      if (cone.kind !== kind) continue;
+      for (let i = first; i < end; i++) {
+        const p = A.start[i];
+        if (kind === "zero") isEquality[i] = 1;
+        else if (A.start[i + 1] === p + 1 && owner[A.column[p]] < 0 && isNear(b[i], A.value[p])) owner[A.column[p]] = i;
+      }
+    }
+  }
+  return { owner, isEquality };
+}
+
+/** A variable recovered from its distance to a far bound would have no digits left. */
+function isNear(offset: number, coefficient: number): boolean {
+  return Math.abs(offset) < 1e4 * Math.abs(coefficient);
+}

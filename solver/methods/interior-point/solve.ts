@@ -1,0 +1,94 @@
+import type { ConicOutcome, ConicPoint, ConicProblem } from "../../forms/conic/problem";
+import { releaseKernelMemory } from "../../linalg/kernels/runtime";
+import { dualizeIfSmaller } from "./dualize";
+import { Embedding } from "./embedding";
+import { equilibrate } from "./equilibrate";
+import type { Iterate, Reformulation } from "./iterate";
+import { Monitor } from "./monitor";
+import type { SystemKind } from "./systems/system";
+
+export interface ConicSettings {
+  /** Bounds the gap, relative to max(1, |objective|), and the residual of each row and column, relative to its size. */
+  readonly tol: number;
+  /** Reaching it gives the outcome "stalled". */
+  readonly maxIterations?: number;
+  /** Returning false stops the run, with the outcome "interrupted" and the best point. */
+  readonly onIteration?: (report: ConicReport) => boolean | Promise<boolean>;
+  /** Asked only once `tol` is met. Returning false continues the run for as long as it makes progress. */
+  readonly accept?: (point: ConicPoint) => boolean;
+  /** Overrides the choice of factorization by estimated cost. */
+  readonly system?: SystemKind;
+}
+
+export interface ConicReport {
+  /** 0 for the starting point. */
+  readonly iteration: number;
+  /** The objective values of the problem as given, constant included. */
+  readonly primal: number;
+  readonly dual: number;
+  readonly primalResidual: number;
+  readonly dualResidual: number;
+  /** The mean complementarity of the scaled embedding. */
+  readonly mu: number;
+  /** The length of the step that led here. */
+  readonly step: number;
+}
+
+const DEFAULT_MAX_ITERATIONS = 200;
+const NEGLIGIBLE_STEP = 1e-7;
+
+/** Mehrotra's predictor-corrector method on the homogeneous embedding, with Nesterov-Todd scaling. */
+export async function solveConic(problem: ConicProblem, settings: ConicSettings): Promise<ConicOutcome> {
+  try {
+    const prepared = prepare(problem);
+    const embedding = new Embedding(prepared.problem, settings.system);
+    const monitor = new Monitor(problem);
+    embedding.start();
+
+    for (let iteration = 0, step = 0; ; iteration++) {
+      const { mu } = embedding;
+      const iterate = prepared.recover(embedding.point);
+      const { error, primal, dual, primalResidual, dualResidual } = monitor.observe(iterate, mu);
+      const answer =
+        settings.onIteration?.({ iteration, primal, dual, primalResidual, dualResidual, mu, step }) ?? true;
+      const proceed = typeof answer === "boolean" ? answer : await answer;
+
+      if (error <= settings.tol) {
+        const point = dehomogenize(iterate);
+        if (settings.accept?.(point) ?? true) return { kind: "converged", iterations: iteration, ...point };
+      }
+      if (!proceed) return monitor.conclude("interrupted", iteration);
+      const isSpent = iteration >= (settings.maxIterations ?? DEFAULT_MAX_ITERATIONS);
+      if (monitor.hasCertificate || isSpent) return monitor.conclude("stalled", iteration);
+      if (monitor.isStuck || (iteration > 0 && step < NEGLIGIBLE_STEP)) {
+        if (!embedding.escalate()) return monitor.conclude("stalled", iteration);
+        monitor.renewPatience();
+      }
+
+      embedding.linearize();
+      const affineStep = Math.min(1, embedding.predict());
+      const sigma = (1 - affineStep) ** 3;
+      // After a short predictor its second-order term is mostly error.
+      const longest = embedding.correct(sigma, Math.min(1, 5 * affineStep));
+      step = embedding.advance(Math.min(1, stepFraction(longest) * longest));
+    }
+  } finally {
+    releaseKernelMemory();
+  }
+}
+
+function prepare(problem: ConicProblem): Reformulation {
+  const dual = dualizeIfSmaller(problem);
+  if (!dual) return equilibrate(problem);
+  const scaled = equilibrate(dual.problem);
+  return { problem: scaled.problem, recover: (iterate) => dual.recover(scaled.recover(iterate)) };
+}
+
+/** A short step is a sign of poor centrality, which going close to the boundary would make worse. */
+function stepFraction(longest: number): number {
+  return 0.9 + 0.09 * Math.min(1, longest);
+}
+
+function dehomogenize({ x, z, tau }: Iterate): ConicPoint {
+  return { x: x.map((entry) => entry / tau), z: z.map((entry) => entry / tau) };
+}
