@@ -8,7 +8,7 @@ let server: ServerConnection | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
   server = new ServerConnection(context.asAbsolutePath("dist/server.js"));
-  const log = window.createOutputChannel("Slater");
+  const log = window.createOutputChannel("Slater", "slater-log");
   const statusBar = new StatusBar();
   const solves = new Solves(server, log, statusBar);
 

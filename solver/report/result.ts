@@ -35,7 +35,7 @@ function summaryLines(result: Result): string[] {
 }
 
 function section(title: string, lines: string[]): string[] {
-  return lines.length === 0 ? [] : ["", title, ...lines.map((line) => `  ${line}`)];
+  return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ""];
 }
 
 /** A result for people to read. Findings are rendered apart, because they go to another stream. */
@@ -45,9 +45,10 @@ export function renderResult(result: Result): string {
     labelledValueLines(`${name} = `, value),
   );
   const lines = [
-    ...summaryLines(result),
     ...section(isSolved ? "Solution" : "Best point", variables),
     ...section("Constraints", constraintLines(result.constraints)),
+    // Last, because a terminal and the output panel both show the end of a long text.
+    ...summaryLines(result),
   ];
   return lines.map((line) => `${printable(line)}\n`).join("");
 }

@@ -1,0 +1,119 @@
+// Runs inside VS Code's extension host, on the desktop and in code-server alike.
+import assert from "node:assert/strict";
+import {
+  commands,
+  DiagnosticSeverity,
+  languages,
+  Range,
+  type TextDocument,
+  Uri,
+  window,
+  workspace,
+  WorkspaceEdit,
+} from "vscode";
+import type { SolveResponse } from "../../server/protocol";
+import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW } from "../server/problems";
+import { until } from "../server/until";
+
+const ITERATION_LINE = /^\s*2\s+\S+\s+\S+/m;
+
+async function openFile(name: string, text: string): Promise<TextDocument> {
+  const uri = Uri.joinPath(workspace.workspaceFolders![0].uri, name);
+  await workspace.fs.writeFile(uri, Buffer.from(text));
+  return (await window.showTextDocument(uri, { preview: false })).document;
+}
+
+async function replaceText(document: TextDocument, text: string): Promise<void> {
+  const edit = new WorkspaceEdit();
+  edit.replace(document.uri, new Range(0, 0, document.lineCount, 0), text);
+  assert.ok(await workspace.applyEdit(edit));
+}
+
+const diagnosticsOf = (document: TextDocument) => languages.getDiagnostics(document.uri);
+
+/** An output channel that is shown is a document like any other. */
+function logShows(pattern: RegExp): Promise<TextDocument> {
+  return until(`${pattern} in the log`, () =>
+    workspace.textDocuments.find((document) => document.uri.scheme === "output" && pattern.test(document.getText())),
+  );
+}
+
+async function solve(command = "slater.solve", ...args: unknown[]) {
+  const response = await commands.executeCommand<SolveResponse>(command, ...args);
+  assert.ok(response.kind === "finished", JSON.stringify(response));
+  return response.result;
+}
+
+function assertNear(actual: number | null, expected: number): void {
+  assert.ok(actual !== null && Math.abs(actual - expected) < 1e-6, `${actual} is not ${expected}`);
+}
+
+const TESTS: Record<string, () => Promise<void>> = {
+  async "a diagnostic comes with a mistake and goes with it"() {
+    const document = await openFile("typing.slater", LINE_FIT);
+    assert.equal(document.languageId, "slater");
+    await replaceText(document, MISSPELT);
+    const diagnostic = await until("a diagnostic", () => diagnosticsOf(document)[0]);
+    assert.equal(diagnostic.severity, DiagnosticSeverity.Error);
+    assert.equal(document.getText(diagnostic.range), "y");
+    await replaceText(document, LINE_FIT);
+    await until("the diagnostic to go", () => diagnosticsOf(document).length === 0);
+  },
+
+  async "Solve takes the unsaved text and logs the iterations and the solution"() {
+    const document = await openFile("fit.slater", LINE_FIT);
+    await replaceText(document, LINE_FIT.replace("scale = 1", "scale = 4"));
+    assert.ok(document.isDirty);
+    const result = await solve();
+    assert.equal(result.status, "optimal");
+    assertNear(result.objective, 0.5);
+    const log = await logShows(/Solving fit\.slater[^]*r = 0\.(5|49999)[^]*status +optimal/);
+    assert.match(log.getText(), /^\s*1\s+\S+\s+\S+/m);
+  },
+
+  async "Solve With Method solves an untitled document"() {
+    await window.showTextDocument(await workspace.openTextDocument({ language: "slater", content: LINE_FIT }));
+    const result = await solve("slater.solveWithMethod", "exchange");
+    assert.equal(result.method, "exchange");
+    assertNear(result.objective, 0.125);
+    // The log starts afresh with each solve.
+    await logShows(/^Solving Untitled-1[^]*method +exchange/);
+  },
+
+  async "a solve's findings are diagnostics until the next edit"() {
+    const document = await openFile("conflict.slater", INFEASIBLE);
+    assert.equal((await solve("slater.solve", document.uri)).status, "infeasible");
+    await until("the finding", () => diagnosticsOf(document).some(({ code }) => code === "infeasible"));
+    await replaceText(document, `${INFEASIBLE}\n`);
+    await until("the finding to go", () => diagnosticsOf(document).length === 0);
+  },
+
+  async "typing is checked during a solve, and Cancel returns the best point"() {
+    const other = await openFile("other.slater", LINE_FIT);
+    await openFile("slow.slater", SLOW);
+    const solving = solve();
+    await logShows(new RegExp(`Solving slow\\.slater[^]*${ITERATION_LINE.source}`, "m"));
+    await replaceText(other, MISSPELT);
+    await until("a diagnostic", () => diagnosticsOf(other).length > 0);
+    await commands.executeCommand("slater.cancel");
+    const result = await solving;
+    assert.equal(result.status, "cancelled");
+    assert.equal((result.variables.X as number[][]).length, 700);
+    await logShows(/Best point[^]*status +cancelled/);
+  },
+};
+
+export async function run(): Promise<void> {
+  let failed = 0;
+  for (const [name, test] of Object.entries(TESTS)) {
+    try {
+      await test();
+      console.log(`ok    ${name}`);
+    } catch (error) {
+      failed++;
+      console.log(`FAIL  ${name}\n${error instanceof Error ? error.stack : String(error)}`);
+    }
+  }
+  console.log(`editor: ${Object.keys(TESTS).length - failed} passed, ${failed} failed`);
+  assert.equal(failed, 0);
+}

@@ -1,0 +1,59 @@
+// What the extension API cannot see: the installed package, the buttons, the method picker and the status bar.
+import { cpSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { CodeServer } from "../../scripts/code-server";
+import { SLOW } from "../server/problems";
+import type { Browser, Page } from "./browser";
+
+const EXAMPLE = "lowpass-filter.slater";
+const SLOW_FILE = "slow.slater";
+const SCREENSHOT = ".cache/editor.png";
+
+async function open(page: Page, file: string): Promise<void> {
+  await page.locator(".explorer-folders-view .monaco-list-row", { hasText: file }).click();
+  await page.locator(`.editor-instance .monaco-editor[data-uri$="/${file}"]`).waitFor();
+}
+
+const pressButton = (page: Page, title: string) =>
+  page.locator(`.editor-actions [aria-label^="${title}"]`).first().click();
+
+const pick = (page: Page, label: RegExp) =>
+  page.locator(".quick-input-list .label-name", { hasText: label }).first().click();
+
+const statusBarShows = (page: Page, text: string) => page.locator(".statusbar-item", { hasText: text }).waitFor();
+
+async function runAndStop(page: Page): Promise<void> {
+  await open(page, SLOW_FILE);
+  await pressButton(page, "Solve");
+  await statusBarShows(page, `${SLOW_FILE}: iteration`);
+  await pressButton(page, "Cancel");
+  await statusBarShows(page, `${SLOW_FILE}: cancelled`);
+  console.log("ok    the title bar's buttons start and stop a solve, and the status bar follows it");
+}
+
+async function solveFromPalette(page: Page): Promise<void> {
+  await open(page, EXAMPLE);
+  await page.keyboard.press("F1");
+  await page.locator(".quick-input-widget input").fill(">Slater: Solve With Method");
+  await pick(page, /Solve With Method/);
+  await pick(page, /^regularized-exchange$/);
+  await statusBarShows(page, `${EXAMPLE}: optimal`);
+  await page.locator(".output-view .view-line", { hasText: /^method\s+regularized-exchange,/ }).waitFor();
+  console.log("ok    the palette offers the methods, and the end of the log shows the result");
+}
+
+/** Drives the window as a person does, in a copy of the examples at `folder`. */
+export async function checkWindow(browser: Browser, server: CodeServer, folder: string): Promise<void> {
+  cpSync("examples", folder, { recursive: true });
+  writeFileSync(join(folder, SLOW_FILE), SLOW);
+  const page = await browser.newPage({ viewport: { width: 1400, height: 1000 } });
+  page.setDefaultTimeout(90_000);
+  try {
+    await page.goto(server.folderUrl(folder));
+    await runAndStop(page);
+    await solveFromPalette(page);
+  } finally {
+    await page.screenshot({ path: SCREENSHOT });
+    console.log(`The window is pictured in ${SCREENSHOT}`);
+  }
+}

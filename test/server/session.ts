@@ -1,0 +1,104 @@
+import { execFileSync, spawn } from "node:child_process";
+import {
+  type CancellationToken,
+  createMessageConnection,
+  type Diagnostic,
+  type PublishDiagnosticsParams,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from "vscode-languageserver/node";
+import type { ProgressParams, Requests } from "../../server/protocol";
+import { until } from "./until";
+
+function processTable(): { pid: number; parent: number }[] {
+  return execFileSync("ps", ["-A", "-o", "pid=,ppid=,stat="], { encoding: "utf8" })
+    .trim()
+    .split("\n")
+    .map((line) => line.trim().split(/\s+/))
+    .filter(([, , state]) => !state.startsWith("Z"))
+    .map(([pid, parent]) => ({ pid: Number(pid), parent: Number(parent) }));
+}
+
+export const isRunning = (pid: number): boolean => processTable().some((entry) => entry.pid === pid);
+
+/** The built `slater lsp --stdio`, driven as an editor drives it. */
+export class Session {
+  readonly server = spawn(process.execPath, ["dist/cli.js", "lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
+  readonly progress: ProgressParams[] = [];
+  readonly published = new Map<string, PublishDiagnosticsParams>();
+  private readonly versions = new Map<string, number>();
+  private readonly connection = createMessageConnection(
+    new StreamMessageReader(this.server.stdout),
+    new StreamMessageWriter(this.server.stdin),
+  );
+
+  async initialize(): Promise<void> {
+    this.connection.onNotification("slater/progress", (params: ProgressParams) => void this.progress.push(params));
+    this.connection.onNotification("textDocument/publishDiagnostics", (params: PublishDiagnosticsParams) => {
+      this.published.set(params.uri, params);
+    });
+    this.connection.listen();
+    await this.connection.sendRequest("initialize", { processId: process.pid, rootUri: null, capabilities: {} });
+    await this.connection.sendNotification("initialized", {});
+  }
+
+  /** Opens the document, or replaces its text. */
+  async type(uri: string, text: string): Promise<void> {
+    const version = (this.versions.get(uri) ?? 0) + 1;
+    this.versions.set(uri, version);
+    await (version === 1
+      ? this.connection.sendNotification("textDocument/didOpen", {
+          textDocument: { uri, version, text, languageId: "slater" },
+        })
+      : this.connection.sendNotification("textDocument/didChange", {
+          textDocument: { uri, version },
+          contentChanges: [{ text }],
+        }));
+  }
+
+  async close(uri: string): Promise<void> {
+    this.versions.delete(uri);
+    await this.connection.sendNotification("textDocument/didClose", { textDocument: { uri } });
+  }
+
+  request<Name extends keyof Requests>(name: Name, params: Requests[Name]["params"], ...token: CancellationToken[]) {
+    return this.connection.sendRequest<Requests[Name]["response"]>(name, params, ...token);
+  }
+
+  /** A solve that must end with a result. */
+  async solve(uri: string, method?: string) {
+    const response = await this.request("slater/solve", { uri, method });
+    if (response.kind === "lost") throw new Error(response.message);
+    return response;
+  }
+
+  /** The diagnostics of the document's current version. */
+  diagnostics(uri: string): Promise<Diagnostic[]> {
+    return until("diagnostics", () => {
+      const latest = this.published.get(uri);
+      return latest?.version === this.versions.get(uri) && latest?.diagnostics;
+    });
+  }
+
+  async iterating(uri: string): Promise<void> {
+    await until("the second iteration", () =>
+      this.progress.some((item) => item.uri === uri && item.event.kind === "iteration" && item.event.iteration >= 2),
+    );
+  }
+
+  solverProcesses(): number[] {
+    return processTable()
+      .filter(({ parent }) => parent === this.server.pid)
+      .map(({ pid }) => pid);
+  }
+
+  async shutDown(): Promise<void> {
+    await this.connection.sendRequest("shutdown");
+    await this.connection.sendNotification("exit");
+  }
+
+  dispose(): void {
+    this.connection.dispose();
+    this.server.kill("SIGKILL");
+  }
+}

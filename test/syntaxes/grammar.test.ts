@@ -1,0 +1,62 @@
+import { readFileSync } from "node:fs";
+import { loadWASM, OnigScanner, OnigString } from "vscode-oniguruma";
+import { type IGrammar, INITIAL, parseRawGrammar, Registry } from "vscode-textmate";
+import { beforeAll, expect, test } from "vitest";
+import { builtinNames } from "../../solver/index";
+
+const GRAMMAR = "syntaxes/slater.tmLanguage.json";
+let grammar: IGrammar;
+
+beforeAll(async () => {
+  await loadWASM(readFileSync("node_modules/vscode-oniguruma/release/onig.wasm"));
+  const registry = new Registry({
+    onigLib: Promise.resolve({
+      createOnigScanner: (patterns) => new OnigScanner(patterns),
+      createOnigString: (text) => new OnigString(text),
+    }),
+    loadGrammar: () => Promise.resolve(parseRawGrammar(readFileSync(GRAMMAR, "utf8"), GRAMMAR)),
+  });
+  grammar = (await registry.loadGrammar("source.slater"))!;
+});
+
+/** The innermost scope of the token whose text is exactly `word`. */
+function scopeOf(line: string, word: string): string | undefined {
+  const { tokens } = grammar.tokenizeLine(line, INITIAL);
+  const token = tokens.find(({ startIndex, endIndex }) => line.slice(startIndex, endIndex) === word);
+  return token?.scopes.at(-1)?.replace(/\.slater$/, "");
+}
+
+test.each([
+  ["var x # for later", "# for later", "comment.line.number-sign"],
+  ['param A = read("a#1.csv")', '"a#1.csv"', "string.quoted.double"],
+  ["param größe = 5", "größe", "variable.other.constant"],
+  ["def f(t) = t", "f", "entity.name.function"],
+  ["var P[n, n] psd", "psd", "storage.modifier"],
+  ["minimize start", "start", "variable.other"],
+  ["subject to", "subject to", "keyword.control.section"],
+  ["  fit: x <= 1", "fit", "entity.name.type.constraint"],
+  ["subject to fit: x <= 1", "fit", "entity.name.type.constraint"],
+  ["x <= format", "format", "variable.other"],
+  ["x <= trace", "trace", "variable.other"],
+  ["x2 <= 1", "x2", "variable.other"],
+  ["x[k] >= 0 for k in 1..25", "1", "constant.numeric"],
+  ["x[k] >= 0 for k in 1..25", "25", "constant.numeric"],
+  ["x <= 2.5e-3", "2.5e-3", "constant.numeric"],
+  ["2.^x", ".^", "keyword.operator.arithmetic"],
+  ["x' * Q * x' <= 1", "Q", "variable.other"],
+  ["P ⪰ 0", "⪰", "keyword.operator.relation"],
+  ["t ∈ [0, π]", "π", "constant.language"],
+])("in %j, %j is %s", (line, word, scope) => {
+  expect(scopeOf(line, word)).toBe(scope);
+});
+
+test("every built-in is coloured as one", () => {
+  const isColoured = (name: string) =>
+    /^(support\.function|constant\.language)$/.test(scopeOf(`${name}(x)`, name) ?? "");
+  expect(builtinNames().filter((name) => !isColoured(name))).toEqual([]);
+});
+
+test("an unfinished line does not colour the next", () => {
+  for (const line of ['param A = read("a', "var x[n"])
+    expect(grammar.tokenizeLine(line, INITIAL).ruleStack.depth).toBe(1);
+});
