@@ -3,12 +3,13 @@ import { addSparseProduct, addSparseTransposedProduct } from "../../linalg/spars
 import { addScaled, combine, dot, maxAbs, setScaled } from "../../linalg/vector";
 import { ProductCone } from "./cones/product";
 import { Iterate } from "./iterate";
-import { NewtonSolution, NewtonSolver } from "./systems/newton";
+import { NewtonSolution, NewtonSolver, SplitVector } from "./systems/newton";
 import type { SystemKind } from "./systems/system";
 
 /** Errors of the linear solves, as shares of the residuals that a step is to reduce. */
-const REFINEMENT_GOAL = 1e-5;
-const TOLERABLE_ERROR = 0.05;
+const PREDICTOR_GOAL = 1e-3;
+const CORRECTOR_GOAL = 1e-5;
+const TOLERABLE_ERROR = 0.1;
 const MAX_RETREATS = 6;
 
 /**
@@ -16,8 +17,9 @@ const MAX_RETREATS = 6;
  *
  *     rx = Px + c tau - A'z = 0,     rz = Ax + b tau - s = 0,     kappa + c'x + b'z + x'Px / tau = 0.
  *
- * A direction is split as theta (x, z, tau) + (dx, dz, 0). Eliminating b and c with the residuals then leaves only
- * terms that vanish at a solution, so no large numbers cancel in the last iterations.
+ * The change of tau is theta tau. While tau exceeds kappa, a direction is written as theta (x, z) + (dx, dz): the
+ * residuals then replace b and c in the equations, and no large numbers cancel in the last iterations. On the way to
+ * a certificate theta tends to -1 and that split would itself cancel, so (dx, dz) is then the whole direction.
  */
 export class Embedding {
   point: Iterate;
@@ -26,23 +28,20 @@ export class Embedding {
   private readonly cones: ProductCone;
   private readonly newton: NewtonSolver;
   private readonly lambda: Float64Array;
-  private readonly rx: Float64Array;
-  private readonly rz: Float64Array;
+  private readonly residual: SplitVector;
   private readonly scaledRz: Float64Array;
   private residualSize = 1;
-  /** The part of (dx, dz) that is proportional to theta. */
-  private readonly perTheta: NewtonSolution;
+  /** x'Px / tau */
+  private curvature = 0;
+  private isSplit = true;
+  private readonly right: SplitVector;
+  /** The wanted sum of the scaled ds and dz. */
+  private readonly target: Float64Array;
   private readonly direction: NewtonSolution;
   private readonly scaledDs: Float64Array;
   private readonly scaledDz: Float64Array;
-  private theta = 0;
   private dKappa = 0;
   private reduction = 1;
-  private solveError = 0;
-  /** The wanted sum of the scaled ds and dz. */
-  private readonly target: Float64Array;
-  private readonly f: Float64Array;
-  private readonly g: Float64Array;
 
   constructor(
     private readonly problem: ConicProblem,
@@ -53,33 +52,31 @@ export class Embedding {
     this.previous = new Iterate(problem);
     this.cones = new ProductCone(problem.cones);
     this.newton = new NewtonSolver(problem, this.cones, system);
-    this.perTheta = new NewtonSolution(problem);
     this.direction = new NewtonSolution(problem);
-    this.rx = new Float64Array(problem.A.cols);
-    this.f = new Float64Array(problem.A.cols);
+    this.residual = new SplitVector(problem);
+    this.right = new SplitVector(problem);
     this.lambda = byRow();
-    this.rz = byRow();
     this.scaledRz = byRow();
     this.scaledDs = byRow();
     this.scaledDz = byRow();
     this.target = byRow();
-    this.g = byRow();
   }
 
   /** Starts from the least-squares slack and multiplier, moved well inside the cones. */
   start(): void {
-    const { cones, newton, direction, f, g } = this;
+    const { cones, newton, direction, right } = this;
     const { x, s, z } = this.point;
-    cones.addIdentity(s.fill(0), 1);
+    cones.addIdentity(s, 1);
     cones.updateScaling(s, s, this.lambda);
     newton.factor();
-    setScaled(g, -1, this.problem.b);
-    newton.solve(direction, f.fill(0), g, 1e-8);
+    setScaled(right.g, -1, this.problem.b);
+    newton.solve(direction, right, 0, Infinity);
     x.set(direction.x);
     setScaled(s, -1, direction.z);
     cones.clearEqualities(s);
-    setScaled(f, -1, this.problem.c);
-    newton.solve(direction, f, g.fill(0), 1e-8);
+    right.g.fill(0);
+    setScaled(right.f, -1, this.problem.c);
+    newton.solve(direction, right, 0, Infinity);
     z.set(direction.z);
     for (const v of [s, z]) cones.addIdentity(v, Math.max(0, 1 - 1.5 * cones.minEigenvalue(v)));
     if (!(Number.isFinite(maxAbs(x) + maxAbs(s) + maxAbs(z)) && cones.updateScaling(s, z, this.lambda))) {
@@ -93,14 +90,29 @@ export class Embedding {
 
   /** Factors the Newton equations at the current point. */
   linearize(): void {
-    const { newton, f, g } = this;
-    this.cones.scalePrimal(this.scaledRz, this.rz);
-    setScaled(f, -1, this.rx);
-    combine(g, -1, this.scaledRz, -2, this.lambda);
-    do {
-      newton.factor();
-      this.solveError = newton.solve(this.perTheta, f, g, REFINEMENT_GOAL * this.residualSize);
-    } while (!(this.solveError <= TOLERABLE_ERROR * this.residualSize) && newton.escalate());
+    const { cones, residual } = this;
+    const { P, b, c } = this.problem;
+    const { x, tau, kappa } = this.point;
+    const { border } = this.newton;
+    const { column, row } = border;
+    cones.scalePrimal(this.scaledRz, residual.g);
+    this.isSplit = tau > kappa;
+    if (this.isSplit) {
+      setScaled(column.f, -1, residual.f);
+      combine(column.g, -1, this.scaledRz, -2, this.lambda);
+      row.all.set(residual.all);
+      border.corner = this.mu * (cones.degree + 1);
+    } else {
+      setScaled(column.f, -tau, c);
+      setScaled(row.f, tau, c);
+      if (P) addSparseProduct(row.f, 2, P, x);
+      setScaled(row.g, tau, b);
+      setScaled(column.g, -tau, b);
+      cones.scalePrimal(column.g, column.g);
+      border.corner = tau * (kappa + this.curvature);
+    }
+    border.leastPivot = tau * kappa;
+    this.newton.factor();
   }
 
   /** Changes to a more accurate factorization, if there is one. */
@@ -111,7 +123,7 @@ export class Embedding {
   /** Aims straight at a solution. Returns the longest step that stays in the cones. */
   predict(): number {
     setScaled(this.target, -1, this.lambda);
-    return this.findDirection(1, -this.point.tau * this.point.kappa, TOLERABLE_ERROR);
+    return this.findDirection(1, -this.point.tau * this.point.kappa, PREDICTOR_GOAL);
   }
 
   /** Aims at the central point of sigma mu, allowing for `weight` times the predictor's second-order term. */
@@ -123,23 +135,24 @@ export class Embedding {
     cones.addIdentity(target, sigma * this.mu);
     cones.divide(target, lambda, target);
     addScaled(target, -1, lambda);
-    const kappaTarget = sigma * this.mu - tau * kappa - weight * this.theta * tau * this.dKappa;
-    return this.findDirection(1 - sigma, kappaTarget, REFINEMENT_GOAL);
+    const kappaTarget = sigma * this.mu - tau * kappa - weight * this.direction.theta * tau * this.dKappa;
+    return this.findDirection(1 - sigma, kappaTarget, CORRECTOR_GOAL);
   }
 
-  /** Steps along the direction, less far if rounding puts the point outside. Returns the step; after 0, do not go on. */
+  /** Steps along the direction, less far if rounding puts the point outside the cones. Returns the step taken. */
   advance(step: number): number {
-    const { cones, direction, theta } = this;
-    const [from, to] = [this.point, this.previous];
+    const { cones, direction, point: from, previous: to } = this;
+    const growth = this.isSplit ? direction.theta : 0;
     const ds = this.slackDirection();
     for (let retreat = 0; retreat < MAX_RETREATS && step > 0; retreat++, step /= 2) {
-      combine(to.x, 1 + step * theta, from.x, step, direction.x);
-      combine(to.z, 1 + step * theta, from.z, step, direction.z);
+      combine(to.x, 1 + step * growth, from.x, step, direction.x);
+      combine(to.z, 1 + step * growth, from.z, step, direction.z);
       combine(to.s, 1, from.s, step, ds);
-      to.tau = from.tau * (1 + step * theta);
+      to.tau = from.tau * (1 + step * direction.theta);
       to.kappa = from.kappa + step * this.dKappa;
       if (!Number.isFinite(maxAbs(to.x) + maxAbs(to.z)) || !cones.updateScaling(to.s, to.z, this.lambda)) continue;
-      [this.point, this.previous] = [to, from];
+      this.point = to;
+      this.previous = from;
       this.updateResiduals();
       return step;
     }
@@ -150,42 +163,41 @@ export class Embedding {
   private updateResiduals(): void {
     const { A, P, b, c } = this.problem;
     const { x, s, z, tau, kappa } = this.point;
-    setScaled(this.rx, tau, c);
-    if (P) addSparseProduct(this.rx, 1, P, x);
-    addSparseTransposedProduct(this.rx, -1, A, z);
-    combine(this.rz, tau, b, -1, s);
-    addSparseProduct(this.rz, 1, A, x);
+    const { f: rx, g: rz } = this.residual;
+    rx.fill(0);
+    if (P) addSparseProduct(rx, 1, P, x);
+    this.curvature = dot(rx, x) / tau;
+    addScaled(rx, tau, c);
+    addSparseTransposedProduct(rx, -1, A, z);
+    combine(rz, tau, b, -1, s);
+    addSparseProduct(rz, 1, A, x);
     this.mu = (dot(this.lambda, this.lambda) + tau * kappa) / (this.cones.degree + 1);
-    this.residualSize = Math.max(maxAbs(this.rx), maxAbs(this.rz), Math.min(this.mu, tau));
+    this.residualSize = Math.max(maxAbs(this.residual.all), Math.min(this.mu, tau));
   }
 
   /** The direction that removes the share `reduction` of the residuals and meets the complementarity targets. */
-  private findDirection(reduction: number, kappaTarget: number, accuracy: number): number {
-    const { cones, direction, perTheta, lambda, target, scaledDs, scaledDz, f, g } = this;
-    const { tau, kappa } = this.point;
-    setScaled(f, -reduction, this.rx);
-    combine(g, -reduction, this.scaledRz, 1, target);
-    this.newton.solve(direction, f, g, accuracy * this.residualSize);
+  private findDirection(reduction: number, kappaTarget: number, goal: number): number {
+    const { cones, newton, direction, lambda, target, scaledDs, scaledDz, right, residualSize } = this;
+    const { b, c } = this.problem;
+    const { x, z, tau, kappa } = this.point;
+    setScaled(right.f, -reduction, this.residual.f);
+    combine(right.g, -reduction, this.scaledRz, 1, target);
+    const scalar = this.isSplit
+      ? kappaTarget + dot(lambda, target) + reduction * newton.border.corner
+      : kappaTarget + reduction * tau * (kappa + dot(c, x) + dot(b, z) + this.curvature);
+    while (!(newton.solve(direction, right, scalar, goal * residualSize) <= TOLERABLE_ERROR * residualSize)) {
+      if (!newton.escalate()) break;
+      newton.factor();
+    }
 
-    const gap = this.mu * (cones.degree + 1);
-    // In exact arithmetic the divisor is tau kappa plus a sum of squares.
-    const divisor = Math.max(gap - this.againstResiduals(perTheta), tau * kappa);
-    const theta = (kappaTarget + dot(lambda, target) + reduction * gap + this.againstResiduals(direction)) / divisor;
-    addScaled(direction.x, theta, perTheta.x);
-    addScaled(direction.z, theta, perTheta.z);
-    addScaled(direction.scaledZ, theta, perTheta.scaledZ);
-    combine(scaledDz, 1, direction.scaledZ, theta, lambda);
+    const { theta } = direction;
+    combine(scaledDz, 1, direction.scaledZ, this.isSplit ? theta : 0, lambda);
     combine(scaledDs, 1, target, -1, scaledDz);
     cones.clearEqualities(scaledDs);
-    this.theta = theta;
     this.dKappa = kappaTarget / tau - kappa * theta;
     this.reduction = reduction;
     const scalarStep = 1 / Math.max(0, -theta, -this.dKappa / kappa);
     return Math.min(scalarStep, cones.maxStep(lambda, scaledDs), cones.maxStep(lambda, scaledDz));
-  }
-
-  private againstResiduals({ x, scaledZ }: NewtonSolution): number {
-    return dot(this.rx, x) + dot(this.scaledRz, scaledZ);
   }
 
   /**
@@ -193,16 +205,19 @@ export class Embedding {
    * instead, because a round trip through its scaling would leave an error in rz that grows as mu falls.
    */
   private slackDirection(): Float64Array {
-    const { cones, theta, rz, direction, g: ds } = this;
-    const { start, column, value } = this.problem.A;
-    for (const cone of cones.blocks) {
+    const { A, b } = this.problem;
+    const { s, tau } = this.point;
+    const { x: dx, theta } = this.direction;
+    const rz = this.residual.g;
+    const ds = this.right.g;
+    for (const cone of this.cones.blocks) {
       if (cone.kind !== "semidefinite") {
         cone.unscalePrimal(ds, this.scaledDs);
         continue;
       }
       for (let i = cone.first; i < cone.end; i++) {
-        let sum = theta * this.point.s[i] + (theta + this.reduction) * rz[i];
-        for (let p = start[i]; p < start[i + 1]; p++) sum += value[p] * direction.x[column[p]];
+        let sum = this.reduction * rz[i] + theta * (this.isSplit ? s[i] + rz[i] : tau * b[i]);
+        for (let p = A.start[i]; p < A.start[i + 1]; p++) sum += A.value[p] * dx[A.column[p]];
         ds[i] = sum;
       }
     }

@@ -1,32 +1,73 @@
 import type { ConicProblem } from "../../../forms/conic/problem";
 import { addSparseProduct, addSparseTransposedProduct } from "../../../linalg/sparse";
-import { addScaled, combine, maxAbs } from "../../../linalg/vector";
+import { addScaled, combine, dot, maxAbs, setScaled } from "../../../linalg/vector";
 import type { ProductCone } from "../cones/product";
 import { chooseSystems } from "./choose";
 import type { LinearSystem, SystemKind } from "./system";
 
-const MAX_REFINEMENTS = 8;
+const MAX_REFINEMENTS = 12;
+/** Refinement ends after this many rounds in a row that hardly lower the error. */
+const MAX_IDLE_ROUNDS = 3;
 
+/** The unknowns of the Newton equations, in one array so that they combine as one vector. */
 export class NewtonSolution {
+  readonly all: Float64Array;
   readonly x: Float64Array;
   readonly z: Float64Array;
   /** W z */
   readonly scaledZ: Float64Array;
 
   constructor({ A }: ConicProblem) {
-    this.x = new Float64Array(A.cols);
-    this.z = new Float64Array(A.rows);
-    this.scaledZ = new Float64Array(A.rows);
+    this.all = new Float64Array(1 + A.cols + 2 * A.rows);
+    this.x = this.all.subarray(1, 1 + A.cols);
+    this.z = this.all.subarray(1 + A.cols, 1 + A.cols + A.rows);
+    this.scaledZ = this.all.subarray(1 + A.cols + A.rows);
+  }
+
+  get theta(): number {
+    return this.all[0];
   }
 }
 
-/** Solves the equations of `LinearSystem`, with iterative refinement against the unregularised operator. */
+/** One entry for each variable, then one for each row. */
+export class SplitVector {
+  readonly all: Float64Array;
+  readonly f: Float64Array;
+  readonly g: Float64Array;
+
+  constructor({ A }: ConicProblem) {
+    this.all = new Float64Array(A.cols + A.rows);
+    this.f = this.all.subarray(0, A.cols);
+    this.g = this.all.subarray(A.cols);
+  }
+}
+
+/**
+ * One more unknown theta, which adds theta `column` to the right-hand side, and one more equation,
+ * `corner` theta - `row`'(dx, dz) = scalar. Its pivot is at least `leastPivot` in exact arithmetic.
+ */
+export interface Border {
+  readonly column: SplitVector;
+  readonly row: SplitVector;
+  corner: number;
+  leastPivot: number;
+}
+
+/**
+ * Solves the equations of `LinearSystem` with a border. The whole is refined, not its parts: near a certificate the
+ * inner matrix is singular, and only the border determines the direction.
+ */
 export class NewtonSolver {
+  /** Starts as theta = 0. The caller sets it before `factor`. */
+  readonly border: Border;
   private system: LinearSystem;
   private readonly reserves: (() => LinearSystem)[];
-  private readonly trial: NewtonSolution;
-  private readonly dualError: Float64Array;
-  private readonly primalError: Float64Array;
+  private readonly perTheta: NewtonSolution;
+  private pivot = 1;
+  private readonly error: SplitVector;
+  private readonly work: SplitVector;
+  /** Corrections, and the orthonormal changes they make to the error. Grown on first need. */
+  private readonly corrections: { step: NewtonSolution; effect: SplitVector }[] = [];
 
   constructor(
     private readonly problem: ConicProblem,
@@ -36,13 +77,18 @@ export class NewtonSolver {
     const [first, ...reserves] = chooseSystems(problem, cones, forced);
     this.system = first();
     this.reserves = reserves;
-    this.trial = new NewtonSolution(problem);
-    this.dualError = new Float64Array(problem.A.cols);
-    this.primalError = new Float64Array(problem.A.rows);
+    this.border = { column: new SplitVector(problem), row: new SplitVector(problem), corner: 1, leastPivot: 1 };
+    this.perTheta = new NewtonSolution(problem);
+    this.error = new SplitVector(problem);
+    this.work = new SplitVector(problem);
   }
 
   factor(): void {
+    const { border, perTheta } = this;
     this.system.factor();
+    this.solveInner(perTheta, border.column);
+    perTheta.all[0] = 1;
+    this.pivot = Math.max(border.corner - this.againstRow(perTheta), border.leastPivot);
   }
 
   /** Changes for good to a more accurate factorization, if one is affordable. It is still to be factored. */
@@ -52,56 +98,90 @@ export class NewtonSolver {
     return next !== undefined;
   }
 
-  /** Refines until the error is at most `goal` or stops falling, and returns it. */
-  solve(out: NewtonSolution, f: Float64Array, g: Float64Array, goal: number): number {
-    const { cones, trial } = this;
-    this.solveOnce(out, f, g);
-    let error = this.measure(out, f, g);
-    for (let round = 0; round < MAX_REFINEMENTS && error > goal; round++) {
-      cones.scalePrimal(this.primalError, this.primalError);
-      this.solveOnce(trial, this.dualError, this.primalError);
-      addScaled(trial.x, 1, out.x);
-      addScaled(trial.z, 1, out.z);
-      addScaled(trial.scaledZ, 1, out.scaledZ);
-      const refined = this.measure(trial, f, g);
-      // On a singular system a round only multiplies the null component, which must match between right-hand sides.
-      if (!(refined < 0.9 * error)) break;
-      out.x.set(trial.x);
-      out.z.set(trial.z);
-      out.scaledZ.set(trial.scaledZ);
-      error = refined;
+  /** Refines towards an error of `goal`, and returns the error reached. */
+  solve(out: NewtonSolution, right: SplitVector, scalar: number, goal: number): number {
+    this.solveOnce(out, right, scalar);
+    if (goal === Infinity) return goal;
+    this.findError(this.error, out, right);
+    const reachable = Math.max(goal, Number.EPSILON * Math.max(maxAbs(out.x), maxAbs(out.z)));
+    if (maxAbs(this.error.all) > reachable) {
+      this.refine(out, reachable);
+      this.findError(this.error, out, right);
     }
-    return error;
+    return maxAbs(this.error.all);
   }
 
-  private solveOnce(out: NewtonSolution, f: Float64Array, g: Float64Array): void {
+  /**
+   * Generalised conjugate residuals, preconditioned by the factorization. Shifts and replaced pivots spoil it in only
+   * a few directions, which this removes one a round where plain refinement would crawl or diverge.
+   */
+  private refine(out: NewtonSolution, goal: number): void {
+    const { problem, corrections, error, work } = this;
+    for (let round = 0, idle = 0; round < MAX_REFINEMENTS && idle < MAX_IDLE_ROUNDS; round++) {
+      corrections[round] ??= { step: new NewtonSolution(problem), effect: new SplitVector(problem) };
+      const { step, effect } = corrections[round];
+      work.f.set(error.f);
+      this.cones.scalePrimal(work.g, error.g);
+      this.solveOnce(step, work, 0);
+      work.all.fill(0);
+      this.findError(effect, step, work);
+      const whole = Math.sqrt(dot(effect.all, effect.all));
+      for (let k = 0; k < round; k++) {
+        const overlap = dot(effect.all, corrections[k].effect.all);
+        addScaled(effect.all, -overlap, corrections[k].effect.all);
+        addScaled(step.all, -overlap, corrections[k].step.all);
+      }
+      const fresh = Math.sqrt(dot(effect.all, effect.all));
+      const noise = Number.EPSILON * Math.max(maxAbs(step.x), maxAbs(step.z));
+      if (!(fresh > 1e-10 * whole && fresh > noise)) return;
+      setScaled(effect.all, 1 / fresh, effect.all);
+      setScaled(step.all, 1 / fresh, step.all);
+      const length = -dot(effect.all, error.all);
+      idle = length * length < 0.1 * dot(error.all, error.all) ? idle + 1 : 0;
+      addScaled(out.all, length, step.all);
+      addScaled(error.all, length, effect.all);
+      if (maxAbs(error.all) <= goal) return;
+    }
+  }
+
+  private solveOnce(out: NewtonSolution, right: SplitVector, scalar: number): void {
+    this.solveInner(out, right);
+    addScaled(out.all, (scalar + this.againstRow(out)) / this.pivot, this.perTheta.all);
+  }
+
+  private solveInner(out: NewtonSolution, { f, g }: SplitVector): void {
+    out.all[0] = 0;
     out.x.set(f);
     out.scaledZ.set(g);
     this.system.solve(out.x, out.scaledZ);
     this.cones.unscaleDual(out.z, out.scaledZ);
   }
 
-  /** The errors are unscaled, since that is how a step passes them on to the residuals. */
-  private measure(solution: NewtonSolution, f: Float64Array, g: Float64Array): number {
-    const { cones, dualError, primalError } = this;
+  private againstRow({ x, z }: NewtonSolution): number {
+    return dot(this.border.row.f, x) + dot(this.border.row.g, z);
+  }
+
+  /** The error's rows are unscaled, since that is how a step passes them on to the residuals. */
+  private findError(error: SplitVector, { x, z, scaledZ, theta }: NewtonSolution, right: SplitVector): void {
     const { A, P } = this.problem;
-    const rows = cones.equalityRows;
-    dualError.set(f);
-    if (P) addSparseProduct(dualError, -1, P, solution.x);
-    addSparseTransposedProduct(dualError, 1, A, solution.z);
-    if (this.system.eliminatesCones) {
-      primalError.fill(0);
-      for (let k = 0; k < rows.length; k++) {
-        let error = g[rows[k]];
-        for (let p = A.start[rows[k]]; p < A.start[rows[k] + 1]; p++) error -= A.value[p] * solution.x[A.column[p]];
-        primalError[rows[k]] = error;
+    const { f, g } = error;
+    combine(error.all, 1, right.all, theta, this.border.column.all);
+    if (P) addSparseProduct(f, -1, P, x);
+    addSparseTransposedProduct(f, 1, A, z);
+    for (const cone of this.cones.blocks) {
+      if (cone.kind !== "zero") {
+        if (this.system.eliminatesCones) {
+          g.fill(0, cone.first, cone.end);
+          continue;
+        }
+        for (let i = cone.first; i < cone.end; i++) g[i] -= scaledZ[i];
+        cone.unscalePrimal(g, g);
       }
-    } else {
-      combine(primalError, 1, g, -1, solution.scaledZ);
-      cones.unscalePrimal(primalError, primalError);
-      for (let k = 0; k < rows.length; k++) primalError[rows[k]] = g[rows[k]];
-      addSparseProduct(primalError, -1, A, solution.x);
+      for (let i = cone.first; i < cone.end; i++) {
+        let sum = 0;
+        for (let p = A.start[i], end = A.start[i + 1]; p < end; p++) sum += A.value[p] * x[A.column[p]];
+        g[i] -= sum;
+      }
     }
-    return Math.max(maxAbs(dualError), maxAbs(primalError));
   }
 }

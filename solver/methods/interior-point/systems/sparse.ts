@@ -5,9 +5,11 @@ import type { ProductCone } from "../cones/product";
 import type { LinearSystem } from "./system";
 
 /** Makes the matrix quasi-definite, so that any order of pivots is possible. */
-const SHIFT = 1e-9;
+const SHIFT = 1e-11;
+/** An equality may be eliminated first with this as its whole pivot, and its inverse must not drown the rest. */
+const EQUALITY_SHIFT = 1e-6;
 const LOST_PIVOT = 1e-15;
-const SUBSTITUTE_PIVOT = 1e-8;
+const SUBSTITUTE_PIVOT = 1e-10;
 
 /** Sparse LDL of [-W'W, A; A', P] in the unknowns (-dz, dx), followed by the cones' extra rows. */
 export class SparseSystem implements LinearSystem {
@@ -36,6 +38,7 @@ export class SparseSystem implements LinearSystem {
       values.push(value);
     };
     for (let i = 0; i < this.firstExtra; i++) collect(i, i, signs[i] * SHIFT);
+    for (const i of cones.equalityRows) values[i] = -EQUALITY_SHIFT;
     for (let i = 0; i < m; i++)
       for (let p = A.start[i]; p < A.start[i + 1]; p++) collect(i, m + A.column[p], A.value[p]);
     for (let i = 0; P && i < P.rows; i++) {

@@ -1,0 +1,59 @@
+import fc from "fast-check";
+import { describe, expect, it } from "vitest";
+import { multiply, symmetricEigenvalues } from "../../solver/linalg/dense";
+import { SparseLdl } from "../../solver/linalg/ldl";
+import { maxAbs } from "../../solver/linalg/vector";
+import { Random } from "./random";
+
+describe("sparse LDL", () => {
+  it("solves, and counts the signs of the eigenvalues", () => {
+    const check = (seed: number, n: number, rarity: number): void => {
+      const random = new Random(seed);
+      const dense = new Float64Array(n * n);
+      const [rows, columns]: number[][] = [[], []];
+      for (let i = 0; i < n; i++) {
+        for (let j = 0; j <= i; j++) {
+          if (j < i && random.below(rarity) > 0) continue;
+          dense[i * n + j] = dense[j * n + i] = j < i ? random.next() : n * Math.sign(random.next());
+          rows.push(i);
+          columns.push(j);
+        }
+      }
+      const ldl = new SparseLdl(n, rows, columns);
+      ldl.values.set(rows.map((i, k) => dense[i * n + columns[k]]));
+      const negative = symmetricEigenvalues(dense, n).filter((value) => value < 0).length;
+      expect(ldl.factor()).toEqual({ positive: n - negative, negative, lost: 0 });
+      const x = random.vector(n);
+      const solved = multiply(dense, x, n, n, 1);
+      ldl.solve(solved);
+      expect(maxAbs(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-12);
+    };
+    fc.assert(fc.property(fc.integer(), fc.nat(80), fc.integer({ min: 1, max: 30 }), check), { seed: 1, numRuns: 60 });
+  });
+
+  it("replaces a lost pivot", () => {
+    const ldl = new SparseLdl(2, [0, 1, 1], [0, 0, 1]);
+    ldl.values.fill(1);
+    expect(ldl.factor({ signs: Int8Array.of(1, 1), threshold: 1e-15, substitute: 1e-8 }).lost).toBe(1);
+  });
+
+  it("orders an arrow without fill, and a grid with far less than its band", () => {
+    const spokes = Array.from({ length: 999 }, (_, k) => k + 1);
+    expect(
+      new SparseLdl(
+        1000,
+        spokes,
+        spokes.map(() => 0),
+      ).factorEntries,
+    ).toBe(999);
+    const side = 60;
+    const nodes = Array.from({ length: side * side }, (_, k) => k);
+    const [across, down] = [nodes.filter((k) => k % side > 0), nodes.slice(side)];
+    const grid = new SparseLdl(
+      nodes.length,
+      [...across, ...down],
+      [...across.map((k) => k - 1), ...down.map((k) => k - side)],
+    );
+    expect(grid.factorEntries).toBeLessThan(0.3 * side ** 3);
+  });
+});
