@@ -64,6 +64,14 @@ export function congruenceInto(
   scratch.copyOut(whole, out);
 }
 
+/** The lower triangle of A B', both square. `out` may be either. */
+export function multiplyLowerInto(out: Float64Array, a: Float64Array, b: Float64Array, n: number): void {
+  const scratch = openScratch();
+  const product = scratch.filled(n * n, 0);
+  scratch.kernels.addProduct(n, n, n, 1, scratch.copyIn(a), n, 1, scratch.copyIn(b), 1, n, product, n, true);
+  scratch.copyOut(product, out);
+}
+
 export function mirrorLower(a: Float64Array, n: number): void {
   for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) a[j * n + i] = a[i * n + j];
 }

@@ -11,6 +11,7 @@ import {
   symmetricEigenvalues,
 } from "../../solver/linalg/dense";
 import { kernelMemoryBytes, releaseKernelMemory } from "../../solver/linalg/kernels/runtime";
+import { Lanczos } from "../../solver/linalg/lanczos";
 import { packSymmetric, unpackSymmetric } from "../../solver/linalg/packed";
 import { PivotedQr } from "../../solver/linalg/qr";
 import { dot, maxAbs } from "../../solver/linalg/vector";
@@ -83,6 +84,16 @@ describe("dense kernels", () => {
       const v = matrix(vectors, n, n);
       expectClose(a, v.transpose().mmul(Matrix.diag(Array.from(values)).mmul(v)));
       expectClose(Float64Array.from(Matrix.eye(n).to1DArray()), v.mmul(v.transpose()));
+    });
+  });
+
+  it("estimate the least eigenvalue from below", () => {
+    forSizes((random, k) => {
+      const n = 60 + k;
+      const a = k % 3 === 0 ? new Float64Array(n * n).fill(-1) : symmetric(random, n);
+      const ratio = new Lanczos(n).leastEigenvalue(a) / symmetricEigenvalues(a, n)[0];
+      expect(ratio).toBeGreaterThan(1 - 1e-9);
+      expect(ratio).toBeLessThan(1.01);
     });
   });
 

@@ -4,10 +4,16 @@ import {
   congruenceInto,
   mirrorLower,
   multiplyInto,
+  multiplyLowerInto,
   symmetricEigenInto,
 } from "../../../linalg/dense";
+import { Lanczos } from "../../../linalg/lanczos";
 import { packedIndex, packInto, unpackInto } from "../../../linalg/packed";
 import type { ConeAlgebra, EntrySink } from "./cone";
+
+/** With at most this share of entries, indexed loops beat a dense product. */
+const SPARSE_SHARE = 0.08;
+const LANCZOS_ORDER = 140;
 
 /** Packed symmetric matrices. W maps Z to R'ZR, with R chosen so that lambda is diagonal. */
 export class SemidefiniteCone implements ConeAlgebra {
@@ -19,6 +25,11 @@ export class SemidefiniteCone implements ConeAlgebra {
   private readonly rInverse: Float64Array;
   private readonly lambdaDiagonal: Float64Array;
   private readonly spectrum: Float64Array;
+  /** The row and column of each nonzero of a sparse argument. */
+  private readonly nonzeros: Int32Array;
+  private nonzeroEnd = 0;
+  /** A step needs only two digits, and one that proves too long is caught by `updateScaling`. */
+  private readonly lanczos: Lanczos | undefined;
   private readonly work: readonly [Float64Array, Float64Array, Float64Array];
 
   constructor(
@@ -32,6 +43,8 @@ export class SemidefiniteCone implements ConeAlgebra {
     this.rInverse = square();
     this.lambdaDiagonal = new Float64Array(order);
     this.spectrum = new Float64Array(order);
+    this.nonzeros = new Int32Array(2 * Math.floor(SPARSE_SHARE * (this.end - first)));
+    this.lanczos = order >= LANCZOS_ORDER ? new Lanczos(order) : undefined;
     this.work = [square(), square(), square()];
   }
 
@@ -75,7 +88,8 @@ export class SemidefiniteCone implements ConeAlgebra {
   }
 
   scalePrimal(out: Float64Array, v: Float64Array): void {
-    this.transform(out, v, this.rInverse, false);
+    if (this.listIfSparse(v)) this.scaleSparse(out, v);
+    else this.transform(out, v, this.rInverse, false);
   }
 
   unscalePrimal(out: Float64Array, v: Float64Array): void {
@@ -115,6 +129,7 @@ export class SemidefiniteCone implements ConeAlgebra {
       for (let j = 0; j <= i; j++) relative[i * n + j] /= Math.sqrt(lambdaDiagonal[i] * lambdaDiagonal[j]);
     }
     mirrorLower(relative, n);
+    if (this.lanczos) return 1 / Math.max(0, -this.lanczos.leastEigenvalue(relative));
     return 1 / Math.max(0, -this.leastEigenvalue(relative));
   }
 
@@ -143,6 +158,40 @@ export class SemidefiniteCone implements ConeAlgebra {
     addGram(product, factor, this.order, this.order, "columns");
     mirrorLower(product, this.order);
     return product;
+  }
+
+  /** Slacks and their directions share the sparsity of the constraint matrices. */
+  private listIfSparse(v: Float64Array): boolean {
+    const { order, nonzeros } = this;
+    let next = 0;
+    for (let i = 0, p = this.first; i < order; i++) {
+      for (let j = 0; j <= i; j++, p++) {
+        if (v[p] === 0) continue;
+        if (next === nonzeros.length) return false;
+        nonzeros[next++] = i;
+        nonzeros[next++] = j;
+      }
+    }
+    this.nonzeroEnd = next;
+    return next > 0;
+  }
+
+  private scaleSparse(out: Float64Array, v: Float64Array): void {
+    const { first, order: n, rInverse, nonzeros, nonzeroEnd } = this;
+    const [half, values] = this.work;
+    for (let k = 0; k < nonzeroEnd; k += 2) {
+      const weight = nonzeros[k] === nonzeros[k + 1] ? 0.5 : Math.SQRT1_2;
+      values[k] = weight * v[first + packedIndex(nonzeros[k], nonzeros[k + 1])];
+    }
+    half.fill(0);
+    for (let row = 0; row < n * n; row += n) {
+      for (let k = 0; k < nonzeroEnd; k += 2) {
+        half[row + nonzeros[k]] += values[k] * rInverse[row + nonzeros[k + 1]];
+        half[row + nonzeros[k + 1]] += values[k] * rInverse[row + nonzeros[k]];
+      }
+    }
+    multiplyLowerInto(half, half, rInverse, n);
+    packInto(out, first, half, n);
   }
 
   private transform(out: Float64Array, v: Float64Array, factor: Float64Array, transposed: boolean): void {
