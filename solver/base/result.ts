@@ -42,6 +42,8 @@ export interface Result {
   certified: boolean;
   variables: Record<string, Numbers>;
   constraints: ConstraintResult[];
+  /** The duals of the bounds and of `psd` in declarations, under the names of their variables. */
+  attributes: ConstraintResult[];
   findings: Finding[];
   iterations: number;
   seconds: number;

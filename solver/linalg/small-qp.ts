@@ -18,7 +18,12 @@ function solveWith(factor: Float64Array, right: Float64Array): Float64Array {
  * Minimizes x'Hx / 2 + g'x subject to rows[k]' x <= levels[k], for a few unknowns, by the dual active-set method of
  * Goldfarb and Idnani. `factor` is the Cholesky factor of H. Undefined if the rows conflict.
  */
-export function solveSmallQp(factor: Float64Array, g: Float64Array, rows: readonly Float64Array[], levels: readonly number[]): SmallQpSolution | undefined {
+export function solveSmallQp(
+  factor: Float64Array,
+  g: Float64Array,
+  rows: readonly Float64Array[],
+  levels: readonly number[],
+): SmallQpSolution | undefined {
   const x = solveWith(factor, g).map((entry) => -entry);
   const multipliers = new Float64Array(rows.length);
   const images = rows.map((row) => solveWith(factor, row));
@@ -34,10 +39,18 @@ export function solveSmallQp(factor: Float64Array, g: Float64Array, rows: readon
       });
       if (entering < 0) return { x, multipliers };
     }
-    const gram = cholesky(Float64Array.from(active.flatMap((i) => active.map((j) => dot(rows[i], images[j])))), active.length);
+    const gram = cholesky(
+      Float64Array.from(active.flatMap((i) => active.map((j) => dot(rows[i], images[j])))),
+      active.length,
+    );
     if (!gram) return undefined;
-    const shares = solveWith(gram, Float64Array.from(active, (k) => dot(rows[k], images[entering])));
-    const direction = images[entering].map((entry, i) => active.reduce((rest, k, p) => rest - shares[p] * images[k][i], entry));
+    const shares = solveWith(
+      gram,
+      Float64Array.from(active, (k) => dot(rows[k], images[entering])),
+    );
+    const direction = images[entering].map((entry, i) =>
+      active.reduce((rest, k, p) => rest - shares[p] * images[k][i], entry),
+    );
     const rate = dot(rows[entering], direction);
     const full = rate > 1e-12 * dot(rows[entering], images[entering]) ? excess(entering) / rate : Infinity;
     const partial = active.map((k, p) => (shares[p] > 1e-12 ? multipliers[k] / shares[p] : Infinity));

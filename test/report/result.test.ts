@@ -31,6 +31,7 @@ const SOLVED: Result = {
     },
     { name: "cap", line: 8, dual: [0, 2] },
   ],
+  attributes: [],
   findings: [],
   iterations: 4,
   seconds: 0.012,

@@ -1,0 +1,32 @@
+import type { Finding, Location, RelatedLocation, Severity } from "./finding";
+
+export const FILE_START: Location = { line: 1, column: 1, endLine: 1, endColumn: 1 };
+
+export interface FindingDetails {
+  constraints?: string[];
+  related?: RelatedLocation[];
+}
+
+export function locationOf({ line, column, endLine, endColumn }: Location): Location {
+  return { line, column, endLine, endColumn };
+}
+
+export function makeFinding(
+  severity: Severity,
+  code: string,
+  message: string,
+  at: Location,
+  details: FindingDetails = {},
+): Finding {
+  return { code, severity, message, ...locationOf(at), constraints: [], ...details };
+}
+
+/** A fault in what the user gave us. Any other exception is a bug of ours. */
+export class InputError extends Error {
+  readonly finding: Finding;
+
+  constructor(code: string, message: string, at: Location, details: FindingDetails = {}) {
+    super(message);
+    this.finding = makeFinding("error", code, message, at, details);
+  }
+}

@@ -1,0 +1,12 @@
+/** Past one of these, input is refused at once rather than left to exhaust the machine. */
+export const LIMITS = {
+  fileBytes: 500e6,
+  nesting: 200,
+  graphDepth: 1200,
+  arrayEntries: 1e8,
+  variables: 3e7,
+  /** Expression nodes and constraint members held at one time. */
+  expandedItems: 8e6,
+  /** Steps of generators and entries of arrays computed while a model is built. */
+  buildWork: 4e9,
+} as const;

@@ -1,0 +1,34 @@
+import { FILE_START, InputError } from "../base/input-error";
+import { listed, quoted } from "../base/wording";
+import type { Method, Problem } from "../methods/method";
+import { METHODS, refusalOf } from "../methods/registry";
+
+/** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
+export function chooseMethod(id: string, problem: Problem): Method {
+  const fitting = METHODS.filter((method) => !refusalOf(method, problem));
+  const asked = METHODS.find((method) => method.id === id);
+  if (asked ? fitting.includes(asked) : fitting.length > 0) return asked ?? fitting[0];
+
+  const handled = (method: Method): number =>
+    [...problem.structure.traits.keys()].filter((trait) => method.handles.includes(trait)).length;
+  const nearest = asked ?? METHODS.reduce((best, method) => (handled(method) > handled(best) ? method : best));
+  const { at, description } = refusalOf(nearest, problem) ?? { at: FILE_START, description: "" };
+  if (!asked)
+    throw new InputError(
+      "no-method",
+      `This problem is valid, but no method of Slater takes it yet: ${description}.`,
+      at,
+    );
+  const others =
+    fitting.length > 0
+      ? `Use ${listed(
+          fitting.map((method) => quoted(method.id)),
+          "or",
+        )}.`
+      : "No other method takes it yet either.";
+  throw new InputError(
+    "method-does-not-fit",
+    `${quoted(id)} does not take this problem: ${description}. ${others}`,
+    at,
+  );
+}

@@ -1,0 +1,142 @@
+import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
+import { largestMagnitude } from "../base/vectors";
+import type { Multiplier } from "../forms/program/multipliers";
+import { Evaluator, bindingsAt } from "../model/evaluate";
+import { sizeOf, type Shape } from "../model/graph";
+import { indexValues, type Block, type Instance } from "../model/instance";
+import type { Constraint, Member } from "../model/model";
+import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
+
+/** Below this share of the largest multiplier over a continuum, a point is not reported as active. */
+const NEGLIGIBLE = 1e-6;
+
+export function asNumbers(
+  values: Float64Array,
+  { rows, cols }: Shape,
+  dimensions = cols !== 1 ? 2 : rows !== 1 ? 1 : 0,
+): Numbers {
+  if (dimensions < 2) return dimensions === 0 ? values[0] + 0 : Array.from(values);
+  return Array.from({ length: rows }, (_, i) => Array.from(values.subarray(i * cols, (i + 1) * cols)));
+}
+
+export function groupedBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const group = groups.get(keyOf(item));
+    if (group) group.push(item);
+    else groups.set(keyOf(item), [item]);
+  }
+  return groups;
+}
+
+/** The two halves of `l <= a <= u` share one multiplier, which is negative where the lower half binds. */
+function isTwoSided({ requirements }: Member): boolean {
+  const [low, high] = requirements;
+  return (
+    requirements.length === 2 &&
+    low.cone === "nonnegative" &&
+    high.cone === "nonnegative" &&
+    sizeOf(low.expression) === sizeOf(high.expression)
+  );
+}
+
+function signed({ block, values }: Multiplier): Float64Array {
+  return isTwoSided(block.member) && block.expression === block.member.requirements[0].expression
+    ? values.map((value) => -value)
+    : values;
+}
+
+function memberDual(blocks: readonly Block[], byBlock: ReadonlyMap<Block, Multiplier[]>): Numbers | Numbers[] {
+  const values = blocks.map((block) =>
+    signed(byBlock.get(block)?.[0] ?? { block, values: new Float64Array(sizeOf(block.expression)) }),
+  );
+  if (isTwoSided(blocks[0].member))
+    return asNumbers(
+      values[0].map((value, k) => value + values[1][k]),
+      blocks[0].expression,
+    );
+  const duals = blocks.map((block, k) => asNumbers(values[k], block.expression));
+  return duals.length === 1 ? duals[0] : duals;
+}
+
+type Located = Multiplier & { point: Float64Array };
+
+/** A method pins one point of contact between close neighbours. With no dip between them, they are that one point. */
+export function contactPoints(block: ContinuumBlock, multipliers: readonly Multiplier[], x: Float64Array): Located[] {
+  const values = new Evaluator(x);
+  const height = (point: Float64Array): number =>
+    Math.max(...values.at(bindingsAt(block.domain.symbols, point)).value(violationNode(block)));
+  const located = multipliers.filter((multiplier): multiplier is Located => multiplier.point !== undefined);
+  const touches = (a: Float64Array, b: Float64Array): boolean => {
+    const isNear = a.every((t, i) => Math.abs(t - b[i]) <= 4e-3 * Math.max(1, Math.abs(t)));
+    return isNear && height(a.map((t, i) => (t + b[i]) / 2)) >= Math.min(height(a), height(b)) - 1e-13;
+  };
+  const merged: Located[] = [];
+  for (const next of located.toSorted((a, b) => largestMagnitude(b.values) - largestMagnitude(a.values))) {
+    const k = merged.findIndex(({ point }) => touches(point, next.point));
+    if (k < 0) {
+      merged.push(next);
+      continue;
+    }
+    const share = largestMagnitude(next.values) / (largestMagnitude(next.values) + largestMagnitude(merged[k].values));
+    merged[k] = {
+      block,
+      point: merged[k].point.map((t, i) => t + share * (next.point[i] - t)),
+      values: merged[k].values.map((value, i) => value + next.values[i]),
+    };
+  }
+  return merged;
+}
+
+function activePoints(
+  blocks: readonly Block[],
+  byBlock: ReadonlyMap<Block, Multiplier[]>,
+  x: Float64Array,
+  least: number,
+): ActivePoint[] {
+  const contacts = blocks.filter(isOverContinuum).flatMap((block) =>
+    contactPoints(
+      block,
+      (byBlock.get(block) ?? []).filter(({ values }) => largestMagnitude(values) > least),
+      x,
+    ),
+  );
+  return [...groupedBy(contacts, ({ block }) => block.member).values()]
+    .flatMap((ofMember) => ofMember.sort((a, b) => a.point.reduce((order, t, i) => order || t - b.point[i], 0)))
+    .map((contact) => ({
+      at: indexValues(contact.block, contact.point),
+      multiplier: asNumbers(signed(contact), contact.block.expression),
+    }));
+}
+
+/** Duals and active points under the user's names: those of statements, and those of the variables' attributes. */
+export function constraintResults(
+  instance: Instance,
+  multipliers: readonly Multiplier[],
+  x: Float64Array | undefined,
+): Record<"constraints" | "attributes", ConstraintResult[]> {
+  const byBlock = groupedBy(multipliers, ({ block }) => block);
+  const least =
+    1e-9 +
+    NEGLIGIBLE *
+      multipliers.reduce((most, { point, values }) => Math.max(most, point ? largestMagnitude(values) : 0), 0);
+  const resultOf = ({ name, at, isFamily }: Constraint, blocks: readonly Block[]): ConstraintResult => {
+    if (!x || multipliers.length === 0) return { name, line: at.line };
+    if (blocks.some(isOverContinuum)) return { name, line: at.line, active: activePoints(blocks, byBlock, x, least) };
+    const duals = [...groupedBy(blocks, ({ member }) => member).values()].map((ofMember) =>
+      memberDual(ofMember, byBlock),
+    );
+    return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
+  };
+  // The suprema of a statement are reported with it.
+  const keyOf = ({ at, name }: Constraint): string => `${at.line}:${at.column} ${name}`;
+  const blocks = groupedBy(instance.blocks, ({ constraint }) => keyOf(constraint));
+  const ofObjective = instance.suprema.find(({ block }) => block.constraint.at === instance.model.objective?.at)?.block
+    .constraint;
+  const all = [...(ofObjective ? [ofObjective] : []), ...instance.model.constraints];
+  const results = (wanted: boolean): ConstraintResult[] =>
+    all
+      .filter(({ origin }) => (origin === "attribute") === wanted)
+      .map((constraint) => resultOf(constraint, blocks.get(keyOf(constraint)) ?? []));
+  return { constraints: results(false), attributes: results(true) };
+}

@@ -1,0 +1,74 @@
+import { statSync } from "node:fs";
+import path from "node:path";
+import type { Finding, Location } from "../base/finding";
+import { InputError } from "../base/input-error";
+import { parseTable, type Table } from "../formats/table";
+import { FileError, readText } from "../formats/text-file";
+import { structureOf } from "../forms/structure";
+import { analyse, type Analysis } from "../language/analyse";
+import type { Problem } from "../methods/method";
+import { instanceOf } from "../model/instance";
+import { checkedSetting, type CheckOptions } from "./options";
+
+const MOST_CACHED_NUMBERS = 2e7;
+/** Checking while typing reads the same tables again and again. */
+const tables = new Map<string, { stamp: string; table: Table }>();
+
+function cachedTable(file: string, name: string): Table {
+  let stamp = "";
+  try {
+    const { mtimeNs, ctimeNs, size } = statSync(file, { bigint: true });
+    stamp = `${mtimeNs} ${ctimeNs} ${size}`;
+  } catch {
+    // Reading it gives the better message.
+  }
+  const known = tables.get(file);
+  if (known?.stamp === stamp) return known.table;
+  const table = parseTable(readText(file), name);
+  if ([...tables.values()].reduce((sum, entry) => sum + entry.table.data.length, 0) > MOST_CACHED_NUMBERS)
+    tables.clear();
+  tables.set(file, { stamp, table });
+  return table;
+}
+
+function tableReader(problemPath: string | undefined): (name: string, at: Location) => Table {
+  return (name, at) => {
+    try {
+      return cachedTable(path.resolve(problemPath ? path.dirname(problemPath) : ".", name), name);
+    } catch (error) {
+      throw error instanceof FileError ? new InputError("file", error.message, at) : error;
+    }
+  };
+}
+
+export interface Loaded {
+  readonly analysis: Analysis;
+  /** As much of the problem as is free of errors. */
+  readonly problem: Problem;
+  readonly findings: Finding[];
+}
+
+export function hasError(findings: readonly Finding[]): boolean {
+  return findings.some(({ severity }) => severity === "error");
+}
+
+/** Text to problem: all that happens before a method is chosen. */
+export function load(text: string, { path: problemPath, params, quick }: CheckOptions, poll?: () => void): Loaded {
+  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll });
+  const instance = instanceOf(analysis.model, analysis.blocks);
+  const structure = structureOf(instance);
+  const findings = [...analysis.findings, ...structure.findings];
+  for (const setting of analysis.model.options) {
+    try {
+      checkedSetting(setting);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      findings.push(error.finding);
+    }
+  }
+  return {
+    analysis,
+    problem: { instance, structure },
+    findings: findings.sort((a, b) => a.line - b.line || a.column - b.column),
+  };
+}

@@ -1,0 +1,66 @@
+import type { Finding } from "../base/finding";
+import { makeFinding } from "../base/input-error";
+import type { Result } from "../base/result";
+import { quoted } from "../base/wording";
+import { readText } from "../formats/text-file";
+import { problemClass, problemSize } from "../forms/structure";
+import { verify } from "../verify/verify";
+import { chooseMethod } from "./choose";
+import { findingFor } from "./failure";
+import { hasError, load } from "./load";
+import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
+import { emptyResult, verdictFields } from "./result";
+import { Session } from "./session";
+import { verdictFindings } from "./verdict-findings";
+
+class Stopped extends Error {}
+
+async function solveText(text: string, options: SolveOptions, session: Session): Promise<Result> {
+  const { problem, findings } = load(text, options, () => {
+    if (session.isStopped()) throw new Stopped();
+  });
+  if (hasError(findings)) return emptyResult("invalid", findings, session.seconds);
+  const { instance, structure } = problem;
+  const settings = new Settings(instance.model.options, options);
+  const asked = String(settings.value(GENERAL_OPTIONS.method));
+  const method = chooseMethod(asked, problem);
+  const unused = settings
+    .unusedBy(method.options)
+    .map(({ name, at }): Finding =>
+      makeFinding("warning", "option", `${quoted(method.id)} has no use for the option ${quoted(name)}.`, at),
+    );
+  session.log(`Problem: ${problemClass(instance, structure)} with ${problemSize(instance)}`);
+  session.log(`Method: ${method.id}${asked === "auto" ? " (chosen by auto)" : ""}`);
+
+  const run = session.begin(method, settings);
+  const candidate = await method.run(problem, run);
+  const verdict = verify(instance, candidate, run.tol, session.interruption);
+  const all = [...verdictFindings(instance, verdict, run.tol), ...findings, ...unused];
+  const fields = verdictFields(instance, verdict);
+  return {
+    ...emptyResult(verdict.status, all, session.seconds),
+    ...fields,
+    method: method.id,
+    iterations: candidate.iterations,
+  };
+}
+
+async function solving(text: () => string, options: SolveOptions): Promise<Result> {
+  const session = new Session(options);
+  try {
+    return await solveText(text(), options, session);
+  } catch (error) {
+    if (error instanceof Stopped) return emptyResult(session.interruption ?? "limit", [], session.seconds);
+    const finding = findingFor(error);
+    return emptyResult(finding.code === "internal" ? "failed" : "invalid", [finding], session.seconds);
+  }
+}
+
+/** Solves the problem in a text. It never rejects: bad input, a cancel and a bug all give a result. */
+export function solve(text: string, options: SolveOptions = {}): Promise<Result> {
+  return solving(() => text, options);
+}
+
+export function solveFile(path: string, options: SolveOptions = {}): Promise<Result> {
+  return solving(() => readText(path), { ...options, path });
+}

@@ -1,0 +1,55 @@
+import type { Finding } from "../base/finding";
+import { FILE_START, makeFinding } from "../base/input-error";
+import { largestMagnitude } from "../base/vectors";
+import { brief, listed, quoted } from "../base/wording";
+import { variableValue } from "../model/evaluate";
+import { describeConstraint, describePlace, type Instance } from "../model/instance";
+import { GRACE, relativeGap, type Verdict } from "../verify/verify";
+
+function infeasibility({ multipliers }: Verdict): Finding[] {
+  const sizes = multipliers.map(({ values }) => largestMagnitude(values));
+  const involved = [
+    ...new Set(
+      multipliers.filter((_, k) => sizes[k] > 1e-8 * largestMagnitude(sizes)).map(({ block }) => block.constraint),
+    ),
+  ];
+  const message = `No point meets ${listed([...new Set(involved.map(describeConstraint))])}${involved.length > 1 ? " together" : ""}. Loosen or remove one.`;
+  return involved.map(({ at }) =>
+    makeFinding("error", "infeasible", message, at, { constraints: involved.map(({ name }) => name) }),
+  );
+}
+
+function unboundedness({ model }: Instance, ray: Float64Array): Finding {
+  const moving = model.variables.filter(
+    (variable) =>
+      variable.role === "decision" && largestMagnitude(variableValue(variable, ray)) > 1e-6 * largestMagnitude(ray),
+  );
+  const message = `The objective improves without end as ${listed(moving.map(({ name }) => quoted(name)))} ${moving.length === 1 ? "runs" : "run"} off. A constraint or a bound is missing.`;
+  return makeFinding("error", "unbounded", message, model.objective?.at ?? FILE_START);
+}
+
+function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number): Finding {
+  const [worst] = point?.shortfalls ?? [];
+  const advice = "Rescale the data, or allow a larger `tol`.";
+  if (worst && worst.relative > GRACE * tol) {
+    const { constraint } = worst.block;
+    const fault = worst.amount < Infinity ? `fails by ${brief(worst.amount, 3)}` : "is undefined";
+    const message = `Progress stopped at a point where ${describePlace(worst.block, worst.point)} ${fault}. ${advice}`;
+    return makeFinding("warning", "inaccurate", message, constraint.at, { constraints: [constraint.name] });
+  }
+  const gap =
+    point && bound !== undefined
+      ? `a relative gap of ${brief(relativeGap(point.cost, bound), 2)} is left`
+      : "no bound shows it to be optimal";
+  const message = point
+    ? `Progress stopped at a feasible point, but ${gap}. ${advice}`
+    : `Progress stopped before a point or a proof of infeasibility was found. ${advice}`;
+  return makeFinding("warning", "inaccurate", message, model.objective?.at ?? model.constraints[0]?.at ?? FILE_START);
+}
+
+/** The reason, at its line, for any status that is not a solution. */
+export function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
+  if (verdict.status === "infeasible") return infeasibility(verdict);
+  if (verdict.ray) return [unboundedness(instance, verdict.ray)];
+  return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol)] : [];
+}

@@ -1,0 +1,33 @@
+import type { Atom, QuadraticTerms } from "../../model/lowering/atoms";
+import type { Linear } from "../../model/lowering/linear";
+import type { Cone } from "../conic/problem";
+import type { Part } from "../parts";
+
+/** For each row, where it comes from. */
+export interface RowOrigins {
+  /** The position of its part, or -1 for the objective. */
+  readonly part: number[];
+  /** Which of the part's forms. */
+  readonly form: number[];
+  /** How much the row gains when that form gains 1. This turns a row's multiplier into the user's. */
+  readonly lift: number[];
+}
+
+/**
+ * A finite problem: minimize `objective` + `quadratic`, with `rows` in the product of `cones`. Its columns are the
+ * instance's unknowns and then auxiliary ones. Column -1 - k is the value of `smooth[k]`; with none of those it is a
+ * cone program. The rows of a semidefinite cone are plain entries, without the factor sqrt(2).
+ */
+export interface Program {
+  readonly columns: number;
+  readonly objective: Linear;
+  readonly quadratic: QuadraticTerms;
+  readonly rows: readonly Linear[];
+  readonly cones: readonly Cone[];
+  /** Atoms that no cone stands for, each after those that it reads. */
+  readonly smooth: readonly Atom[];
+  /** Whether the curvature of every atom fits its place. */
+  readonly convex: boolean;
+  readonly parts: readonly Part[];
+  readonly origins: RowOrigins;
+}

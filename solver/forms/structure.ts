@@ -1,0 +1,143 @@
+import type { Finding, Location } from "../base/finding";
+import { makeFinding } from "../base/input-error";
+import { counted, quoted } from "../base/wording";
+import { Degree, conditionNodes, sizeOf } from "../model/graph";
+import { describeConstraint, type Block, type Instance } from "../model/instance";
+import type { PlacedAtom } from "../model/lowering/curvature";
+import { dimensionOf } from "../separation/region";
+import { MOST_INDEX_DIMENSIONS } from "../separation/scan";
+import { Convexity, type Obstacles } from "./convexity";
+
+/** The ways in which a problem can go beyond a finite cone program. A method lists those that it can handle. */
+export type Trait =
+  | "integer"
+  | "two-stage"
+  | "moving-index-set"
+  | "wide-index-set"
+  | "nested-extremum"
+  | "reversed-extremum"
+  | "nonconvex"
+  | "smooth"
+  | "continuum";
+
+export interface Occurrence {
+  readonly at: Location;
+  /** A clause that says what is there, such as "`z` is an integer variable". */
+  readonly description: string;
+}
+
+export interface Structure {
+  /** The first place of each trait that the problem has. */
+  readonly traits: ReadonlyMap<Trait, Occurrence>;
+  /** The `nonconvex` findings, one for each statement. */
+  readonly findings: readonly Finding[];
+}
+
+function misfitMessage({ atom, need }: PlacedAtom): string {
+  const wanted = need > 0 ? "convex" : need < 0 ? "concave" : "affine";
+  const term =
+    atom.kind === "product"
+      ? "This product of variables is neither convex nor concave"
+      : `This term is not known to be ${wanted}`;
+  return `${term}, and a convex problem needs ${need === 0 ? "an" : "a"} ${wanted} one here. A solution can then only be shown to be locally optimal.`;
+}
+
+class StructureFinder {
+  readonly traits = new Map<Trait, Occurrence>();
+  readonly findings: Finding[] = [];
+  private readonly blamed = new Set<Location>();
+
+  note(trait: Trait, at: Location, description: string): void {
+    if (!this.traits.has(trait)) this.traits.set(trait, { at, description });
+  }
+
+  noteObstacles(
+    { misfit, smooth, reversed }: Obstacles,
+    owner: string,
+    statement: Location,
+    constraints: string[],
+  ): void {
+    if (smooth) this.note("smooth", smooth.atom.at, `this term of ${owner} is no cone`);
+    if (reversed)
+      this.note(
+        "reversed-extremum",
+        reversed.atom.at,
+        `${owner} asks only that some point of a continuum be good, not all`,
+      );
+    if (!misfit || this.blamed.has(statement)) return;
+    this.blamed.add(statement);
+    this.note("nonconvex", misfit.atom.at, `this term makes ${owner} nonconvex`);
+    this.findings.push(makeFinding("warning", "nonconvex", misfitMessage(misfit), misfit.atom.at, { constraints }));
+  }
+
+  noteDomain({ domain, constraint }: Block): void {
+    if (!domain) return;
+    const owner = describeConstraint(constraint);
+    const dimension = dimensionOf(domain);
+    this.note("continuum", domain.at, `${owner} ranges over a continuum`);
+    if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) {
+      this.note("moving-index-set", domain.at, `the index set of ${owner} depends on the variables`);
+    }
+    if (dimension > MOST_INDEX_DIMENSIONS)
+      this.note(
+        "wide-index-set",
+        domain.at,
+        `the index set of ${owner} has ${dimension} dimensions, too many to search`,
+      );
+  }
+}
+
+export function structureOf(instance: Instance): Structure {
+  const { model, blocks, suprema } = instance;
+  const finder = new StructureFinder();
+  for (const { name, at, integer, role } of model.variables) {
+    if (integer) finder.note("integer", at, `${quoted(name)} is an integer variable`);
+    if (role === "recourse") finder.note("two-stage", at, `${quoted(name)} is a second-stage variable`);
+  }
+  for (const { name, at } of model.randoms) finder.note("two-stage", at, `${quoted(name)} is random`);
+  for (const { node } of suprema) {
+    if (node.indices.length > 0)
+      finder.note(
+        "nested-extremum",
+        node.at,
+        "this ranges over a continuum inside another (move its index into the outer `for` part)",
+      );
+  }
+  const convexity = new Convexity(instance);
+  if (model.objective) finder.noteObstacles(convexity.ofObjective(), "the objective", model.objective.at, []);
+  for (const block of blocks) {
+    finder.noteDomain(block);
+    if (block.expression.degree !== Degree.nonlinear) continue;
+    const { constraint } = block;
+    finder.noteObstacles(convexity.ofBlock(block), describeConstraint(constraint), constraint.at, [constraint.name]);
+  }
+  return { traits: finder.traits, findings: finder.findings };
+}
+
+/** The class of a problem in a few words. */
+export function problemClass({ model, blocks }: Instance, { traits }: Structure): string {
+  const isLinear = [model.objective, ...blocks].every((part) => !part || part.expression.degree !== Degree.nonlinear);
+  const has = (cone: Block["cone"]): boolean =>
+    blocks.some((block) => block.cone === cone && sizeOf(block.expression) > 1);
+  const conic = has("semidefinite")
+    ? "semidefinite"
+    : has("second-order")
+      ? "second-order cone"
+      : isLinear
+        ? "linear"
+        : "cone";
+  const kind = traits.has("nonconvex") ? "nonconvex" : traits.has("smooth") ? "smooth convex" : conic;
+  const prefixes: [Trait, string][] = [
+    ["two-stage", "two-stage"],
+    ["integer", "mixed-integer"],
+    ["moving-index-set", "generalized"],
+    ["continuum", "semi-infinite"],
+  ];
+  return [...prefixes.filter(([trait]) => traits.has(trait)).map(([, word]) => word), kind, "program"].join(" ");
+}
+
+export function problemSize({ model }: Instance): string {
+  const unknowns = model.variables.reduce((sum, { role, count }) => sum + (role === "stand-in" ? 0 : count), 0);
+  const statements = model.constraints.filter(({ origin }) => origin === "statement").length;
+  return `${counted(unknowns, "unknown")} and ${counted(statements, "constraint")}`;
+}

@@ -1,0 +1,24 @@
+import type { Location } from "../../base/finding";
+import type { Table } from "../../formats/table";
+import type { Condition, Variable } from "../../model/graph";
+import type { Expression, Name } from "../syntax/tree";
+import type { SetValue } from "./sets";
+import type { Value } from "./value";
+import type { WorkMeter } from "./work-meter";
+
+export type Truth = boolean | Condition;
+
+export type VariableSpec = Omit<Variable, "offset" | "count">;
+
+/** What the parts of the elaborator, and the built-ins, may ask of it. */
+export interface Context {
+  readonly meter: WorkMeter;
+  value(expression: Expression): Value;
+  /** `withVariables` is for the `where` of a continuum, the one place where a condition may hold variables. */
+  test(expression: Expression, withVariables?: boolean): Truth;
+  set(expression: Expression): SetValue;
+  bind(name: Name, meaning: Value | SetValue): void;
+  /** Throws an InputError. */
+  readTable(path: string, at: Location): Table;
+  addVariable(spec: VariableSpec): Variable;
+}

@@ -1,0 +1,80 @@
+import { InputError } from "../../base/input-error";
+import { quoted } from "../../base/wording";
+import * as build from "../../model/build";
+import type { Expression, ExpressionOf } from "../syntax/tree";
+import { entryOf } from "./arithmetic";
+import type { Context } from "./context";
+import { membersOf } from "./sets";
+import { constantData, described, isScalar, mapParts, shapeOf, wholeNumber, type Value } from "./value";
+
+interface Axis {
+  length: number;
+  first: number;
+  /** "row ", "column " or nothing. */
+  label: string;
+}
+
+export function isSetExpression(expression: Expression): boolean {
+  if (expression.kind === "name") return expression.declaration?.kind === "set";
+  return expression.kind === "range" || expression.kind === "braces" || expression.kind === "union";
+}
+
+function position(subscript: number, axis: Axis, where: Expression, target: Expression): number {
+  const offset = subscript - axis.first;
+  if (offset >= 0 && offset < axis.length) return offset;
+  const owner = target.kind === "name" ? quoted(target.text) : "this array";
+  const range = `${axis.first}..${axis.first + axis.length - 1}`;
+  throw new InputError(
+    "index",
+    `The ${axis.label}subscript ${subscript} is outside ${owner}, whose ${axis.label}subscripts run over ${range}.`,
+    where.at,
+  );
+}
+
+/** One position for a scalar subscript, a list for a slice. */
+function positions(subscript: Expression, axis: Axis, target: Expression, context: Context): number | number[] {
+  const place = (value: Value): number =>
+    position(wholeNumber(value, "A subscript", subscript.at), axis, subscript, target);
+  if (subscript.kind === "all") return Array.from({ length: axis.length }, (_, offset) => offset);
+  if (isSetExpression(subscript)) {
+    const set = context.set(subscript);
+    if (set.set === "continuum")
+      throw new InputError("index", "An interval cannot be a subscript. Write `a..b`.", subscript.at);
+    if (set.set === "range" && set.count > 0) place(set.first + set.count - 1);
+    return membersOf(set, subscript, context).map(place);
+  }
+  const value = context.value(subscript);
+  return isScalar(value) ? place(value) : Array.from(constantData(value, "A subscript", subscript.at), place);
+}
+
+export function indexed({ target, subscripts, at }: ExpressionOf<"index">, context: Context): Value {
+  const array = context.value(target);
+  const { rows, cols } = shapeOf(array);
+  const origin = typeof array === "number" ? undefined : array.origin;
+  if (subscripts.length > 2 || (subscripts.length === 1 && rows !== 1 && cols !== 1)) {
+    const advice = cols === 1 ? "one subscript" : "two subscripts, as in `[i, j]`, `[i, :]` or `[:, j]`";
+    throw new InputError("index", `This is ${described(array)}, which takes ${advice}.`, at);
+  }
+  const both = subscripts.length === 2;
+  const along = (k: number, axis: 0 | 1): number | number[] => {
+    const label = both ? ["row ", "column "][axis] : "";
+    return positions(
+      subscripts[k],
+      { length: axis === 0 ? rows : cols, first: origin?.[axis] ?? 1, label },
+      target,
+      context,
+    );
+  };
+  const down = both || cols === 1 ? along(0, 0) : 0;
+  const across = both ? along(1, 1) : cols === 1 ? 0 : along(0, 1);
+  if (typeof down === "number" && typeof across === "number") return entryOf(array, down * cols + across, at);
+
+  const [is, js] = [down, across].map((picked) => (typeof picked === "number" ? [picked] : picked));
+  const shape = { rows: is.length, cols: js.length };
+  build.checkArraySize(shape, at);
+  context.meter.spendOnEntries(is.length * js.length, at);
+  const entries = new Int32Array(is.length * js.length);
+  for (let i = 0; i < is.length; i++)
+    for (let j = 0; j < js.length; j++) entries[i * js.length + j] = is[i] * cols + js[j];
+  return mapParts(array, at, (part) => build.select(part, entries, shape, at));
+}

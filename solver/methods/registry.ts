@@ -1,0 +1,17 @@
+import type { Occurrence } from "../forms/structure";
+import { INTERIOR_POINT } from "./interior-point/method";
+import type { Method, Problem } from "./method";
+import { EXCHANGE } from "./semi-infinite/exchange";
+import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
+
+/** `auto` takes the first that accepts the problem. */
+export const METHODS: readonly Method[] = [INTERIOR_POINT, REGULARIZED_EXCHANGE, EXCHANGE];
+
+/** Why a method does not take a problem, or undefined if it does. */
+export function refusalOf(method: Method, problem: Problem): Occurrence | undefined {
+  const unhandled = [...problem.structure.traits].filter(([trait]) => !method.handles.includes(trait));
+  // A trait that no method handles says more than one that merely calls for another method.
+  const [, occurrence] =
+    unhandled.find(([trait]) => METHODS.every(({ handles }) => !handles.includes(trait))) ?? unhandled[0] ?? [];
+  return occurrence ?? method.refuse?.(problem);
+}

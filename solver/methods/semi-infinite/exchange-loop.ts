@@ -1,0 +1,237 @@
+import { largestMagnitude } from "../../base/vectors";
+import type { Part } from "../../forms/parts";
+import { senseOf, type Instance } from "../../model/instance";
+import { spreadPoints } from "../../separation/scan";
+import type { Candidate, Evidence } from "../../verify/candidate";
+import { GRACE, boundFrom } from "../../verify/verify";
+import type { LogColumn, OptionSpec, Run } from "../method";
+import { Oracle, type Violation } from "./oracle";
+import { Relaxation, type Solved } from "./relaxation";
+
+export const FIRST_POINTS: OptionSpec = {
+  name: "first_points",
+  default: 10,
+  range: [0, 100_000],
+  whole: true,
+  description: "About how many evenly spread points of each index set the first working set has.",
+};
+
+export const EXCHANGE_COLUMNS: readonly LogColumn[] = [
+  { title: "objective", style: "value" },
+  { title: "violation", style: "size" },
+  { title: "gamma", style: "size" },
+  { title: "points", style: "count" },
+];
+
+/** Ends a run from anywhere in its loops. */
+export class Finished extends Error {
+  constructor(readonly candidate: Candidate) {
+    super("finished");
+  }
+}
+
+/** A point this far along a ray shows which index cuts the ray off. */
+const FAR_ALONG_RAY = 1e8;
+const MOST_RAY_CUTS = 300;
+/** Subproblem solves in a row that may bring neither a higher value nor a lower violation. */
+const PATIENCE = 60;
+
+/** The steps that all exchange methods share: solve on the working set, search the index set, add and drop. */
+export class ExchangeLoop {
+  readonly oracle: Oracle;
+  readonly relaxation: Relaxation;
+  /** The violation at which the run is done. It is below `tol`, because a violation also shifts the objective. */
+  readonly aim: number;
+  /** The weight of the regularization term, and the violation that the inner loop allows. */
+  ridge = 0;
+  gamma = 1;
+  current!: Solved;
+  /** Of the current point; the worst first. */
+  violations: Violation[] = [];
+  private iterations = 0;
+  private best?: { solved: Solved; violation: number };
+  private evidence?: { evidence: Evidence; bound: number };
+  private ray?: Float64Array;
+  private dropped: Part[] = [];
+  private valueAtLastDrop = -Infinity;
+  private record = { value: -Infinity, violation: Infinity, iteration: 0 };
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly run: Run,
+  ) {
+    this.oracle = new Oracle(instance);
+    this.relaxation = new Relaxation(instance, run);
+    this.aim = run.tol / 20;
+  }
+
+  get bound(): number | undefined {
+    return this.evidence?.bound;
+  }
+
+  get violation(): number {
+    return Math.max(0, this.violations[0]?.relative ?? 0);
+  }
+
+  /** Runs an algorithm that is built from these steps, and returns the best that it found. */
+  async result(algorithm: () => Promise<void>): Promise<Candidate> {
+    try {
+      await algorithm();
+      return this.candidate(this.current);
+    } catch (error) {
+      if (error instanceof Finished) return error.candidate;
+      throw error;
+    }
+  }
+
+  addFirstPoints(count: number): void {
+    for (const block of count > 0 ? this.oracle.blocks : []) {
+      for (const point of spreadPoints(block.domain, count)) this.relaxation.add({ block, point });
+    }
+  }
+
+  /** Values at different weights cannot be compared, so the safeguards start afresh. */
+  setRidge(ridge: number): void {
+    this.ridge = ridge;
+    this.dropped = [];
+    this.valueAtLastDrop = -Infinity;
+    this.record = { value: -Infinity, violation: Infinity, iteration: this.iterations };
+  }
+
+  /** Solves on the working set and searches the index sets at the solution. */
+  async solve(): Promise<void> {
+    let solved = await this.boundedSolution(this.ridge);
+    if (this.dropped.length > 0 && solved.value < this.valueAtLastDrop - this.noise(solved)) {
+      // A small multiplier was not zero after all.
+      this.restoreDropped();
+      solved = await this.boundedSolution(this.ridge);
+    }
+    this.current = solved;
+    this.violations = this.oracle.scan(solved.x, this.aim);
+    if (this.ridge === 0) this.noteBound(solved);
+    if (!this.best || this.violation <= Math.max(this.best.violation, this.aim))
+      this.best = { solved, violation: this.violation };
+    this.report();
+    if (!(await this.run.proceed()) || this.isStuck()) this.stop();
+  }
+
+  /** Step 1 of both algorithms of the paper: exchange indices until none is violated by more than gamma. */
+  async exchangeUntilFeasible(): Promise<void> {
+    while (this.violation > this.gamma || (this.gamma <= this.aim && this.lookCloser())) {
+      if (!this.relaxation.add(this.violations[0])) return;
+      await this.solve();
+      this.dropIdle();
+    }
+  }
+
+  /** Without a strictly convex cost, dropping can cycle. It cannot if the value must rise between two drops. */
+  dropIdle(): void {
+    if (!(this.current.value > this.valueAtLastDrop + this.noise(this.current))) return;
+    this.dropped = this.relaxation.dropIdle(this.current);
+    this.valueAtLastDrop = this.current.value;
+  }
+
+  /** Keeps the multipliers if they prove the best lower bound so far, or as good a one: later points are more exact. */
+  noteBound({ evidence }: Solved): void {
+    const bound = boundFrom(evidence, GRACE * this.run.tol);
+    if (bound === undefined || this.ray) return;
+    if (!this.evidence || bound >= this.evidence.bound - this.aim * Math.max(1, Math.abs(bound)))
+      this.evidence = { evidence, bound };
+  }
+
+  /** The solution on the working set. While that is unbounded, the index that cuts its ray off most is added. */
+  async boundedSolution(ridge: number): Promise<Solved> {
+    for (let cuts = 0; cuts < MOST_RAY_CUTS; cuts++) {
+      const outcome = await this.relaxation.solve(this.subproblemTol, ridge);
+      if (outcome.kind === "solved") return outcome;
+      if (outcome.kind === "infeasible")
+        throw new Finished({ evidence: outcome.evidence, iterations: this.iterations });
+      if (outcome.kind === "interrupted") break;
+      if (this.dropped.length > 0) this.restoreDropped();
+      else if (!this.cutRay(outcome.direction)) this.seekStartOf(outcome.direction);
+    }
+    return this.stop();
+  }
+
+  get subproblemTol(): number {
+    return Math.max(1e-13, this.aim / 10);
+  }
+
+  /** Whether no index cuts a ray off, so that all that is left is to find a feasible point. */
+  get isUnbounded(): boolean {
+    return this.ray !== undefined;
+  }
+
+  stop(): never {
+    throw new Finished(this.candidate(this.best?.solved));
+  }
+
+  private cutRay(direction: Float64Array): boolean {
+    const scale = FAR_ALONG_RAY / largestMagnitude(direction);
+    const [worst] = this.oracle.scan(
+      direction.map((entry) => scale * entry),
+      0,
+    );
+    const [atOrigin] = this.oracle.scan(
+      direction.map(() => 0),
+      0,
+    );
+    return worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-12 * FAR_ALONG_RAY && this.relaxation.add(worst);
+  }
+
+  private seekStartOf(direction: Float64Array): void {
+    this.run.log(
+      "No index cuts off the ray along which the objective improves. Looking for a feasible point to start it from.",
+    );
+    this.ray = direction;
+    this.best = undefined;
+    this.relaxation.forgetObjective();
+    this.setRidge(this.ridge);
+  }
+
+  private restoreDropped(): void {
+    this.relaxation.working.push(...this.dropped);
+    this.dropped = [];
+  }
+
+  private lookCloser(): boolean {
+    const missed = this.oracle.closeLook(this.current.x, 2 * this.aim);
+    if (missed.length === 0) return false;
+    this.violations = missed;
+    if (this.best?.solved === this.current) this.best.violation = this.violation;
+    return true;
+  }
+
+  private noise({ value }: Solved): number {
+    return 2 * this.subproblemTol * Math.max(1, Math.abs(value));
+  }
+
+  private isStuck(): boolean {
+    const { record, current, violation, iterations } = this;
+    if (current.value > record.value + this.noise(current) || violation < 0.9 * record.violation) {
+      this.record = {
+        value: Math.max(record.value, current.value),
+        violation: Math.min(record.violation, violation),
+        iteration: iterations,
+      };
+    }
+    return iterations - this.record.iteration > PATIENCE + 4 * Math.min(200, this.instance.unknowns);
+  }
+
+  private report(): void {
+    const sense = senseOf(this.instance);
+    const objective = this.ray ? undefined : sense * this.current.cost;
+    const violation = this.violations.reduce((most, { value }) => Math.max(most, value), 0);
+    const bound = this.bound === undefined ? {} : sense > 0 ? { lower: this.bound } : { upper: -this.bound };
+    this.run.iteration(
+      ++this.iterations,
+      [objective, violation, this.gamma, this.relaxation.working.length, this.ridge],
+      { objective, violation, ...bound },
+    );
+  }
+
+  private candidate(solved: Solved | undefined): Candidate {
+    const evidence: Evidence | undefined = this.ray ? { kind: "ray", direction: this.ray } : this.evidence?.evidence;
+    return { x: solved?.x, evidence, iterations: this.iterations };
+  }
+}

@@ -1,0 +1,97 @@
+import { clamp, largestMagnitude } from "../base/vectors";
+import type { Evaluator } from "./evaluate";
+import { Degree, sizeOf, type Node } from "./graph";
+import { BINARY_VALUE, applyOperation, entrywise } from "./operations";
+
+/** What a variable's entry counts for, given its value. */
+export type VariableSize = (value: number) => number;
+
+export const VARIABLE_SIZES = {
+  /** Leaves the constant terms alone. */
+  none: (): number => 0,
+  /** Leaves the largest coefficient or constant. */
+  unit: (): number => 1,
+  /** As `unit`, but a variable that lives on a small scale counts for less. */
+  modest: (value: number): number => clamp(Math.abs(value), 1e-3, 1),
+  /** Leaves the largest term, which sets the rounding error. */
+  actual: Math.abs,
+} satisfies Record<string, VariableSize>;
+
+function finiteMagnitude(value: number): number {
+  return Number.isFinite(value) ? Math.abs(value) : 0;
+}
+
+function largestProducts(a: Float64Array, b: Float64Array, rows: number, inner: number, cols: number): Float64Array {
+  const result = new Float64Array(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    for (let k = 0; k < inner; k++) {
+      const left = a[i * inner + k];
+      for (let j = 0; left > 0 && j < cols; j++)
+        result[i * cols + j] = Math.max(result[i * cols + j], left * b[k * cols + j]);
+    }
+  }
+  return result;
+}
+
+/** For each entry of an expression, the size of its largest term: the yardstick for errors in that entry. */
+export class Magnitudes {
+  private readonly known = new Map<Node, Float64Array>();
+
+  constructor(
+    private readonly values: Evaluator,
+    private readonly variableSize: VariableSize,
+  ) {}
+
+  of(node: Node): Float64Array {
+    let magnitude = this.known.get(node);
+    if (!magnitude) {
+      magnitude = this.compute(node);
+      if (node.reads > 1) this.known.set(node, magnitude);
+    }
+    return magnitude;
+  }
+
+  private compute(node: Node): Float64Array {
+    const [a, b] = node.args;
+    const size = sizeOf(node);
+    if (node.op === "constant") return node.data.map(finiteMagnitude);
+    if (node.op === "variable" || node.op === "supremum") return this.values.value(node).map(this.variableSize);
+    switch (node.op) {
+      case "sum":
+        return node.args.reduce<Float64Array>(
+          (most, term) => entrywise(size, most, this.of(term), Math.max),
+          new Float64Array(1),
+        );
+      case "matmul":
+        return largestProducts(this.of(a), this.of(b), node.rows, a.cols, node.cols);
+      case "total":
+      case "aggregate":
+        return Float64Array.of(largestMagnitude(this.of(a)));
+      case "transpose":
+      case "select":
+      case "blocks":
+      case "expect":
+        return applyOperation(
+          node,
+          node.args.map((arg) => this.of(arg)),
+        );
+      case "choice":
+        return this.of(this.values.holds(node.condition) ? a : b);
+      case "binary":
+        if (node.fn === "times") return entrywise(size, this.of(a), this.of(b), BINARY_VALUE.times);
+        if (node.fn === "max" || node.fn === "hypot") return entrywise(size, this.of(a), this.of(b), Math.max);
+        if (node.fn !== "divide" || b.degree !== Degree.free) break;
+        return entrywise(size, this.of(a), this.values.value(b), (top, bottom) => finiteMagnitude(top / bottom));
+      case "apply":
+        if (node.fn.name === "abs") return this.of(a);
+        // A power of a small difference inherits the scale of what was subtracted, though never more than 1.
+        if (node.degree !== Degree.free && (node.fn.parameter ?? 0) > 0 && node.fn.name === "power") {
+          return entrywise(size, this.of(a), this.values.value(node), (inner, own) =>
+            Math.max(node.fn.value(Math.min(1, inner)), Math.min(finiteMagnitude(own), node.fn.value(inner))),
+          );
+        }
+    }
+    const own = this.values.value(node).map(finiteMagnitude);
+    return node.degree === Degree.free ? own : own.map(this.variableSize);
+  }
+}

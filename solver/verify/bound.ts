@@ -1,0 +1,48 @@
+import { dot } from "../base/vectors";
+import type { ConicPoint, ConicProblem } from "../forms/conic/problem";
+import { multiplySparse } from "../linalg/sparse";
+import { intoDualCone } from "./dual-cone";
+
+export interface DualBound {
+  /** The Lagrangian at the point, less what its remaining slope could gain over the point's own size. */
+  readonly value: number;
+  /** The largest slope of the Lagrangian, relative to the terms that should cancel in it. */
+  readonly stationarity: number;
+}
+
+/** For each column, how far it must move to matter as much as the others do in some row that it shares with them. */
+function columnSpans({ A, c }: ConicProblem, x: Float64Array, objectiveSize: number): Float64Array {
+  const weight = c.map((entry) => Math.abs(entry) / objectiveSize);
+  for (let i = 0; i < A.rows; i++) {
+    if (A.start[i + 1] - A.start[i] < 2) continue;
+    let largest = 0;
+    for (let k = A.start[i]; k < A.start[i + 1]; k++) largest = Math.max(largest, Math.abs(A.value[k]));
+    for (let k = A.start[i]; k < A.start[i + 1]; k++)
+      weight[A.column[k]] = Math.max(weight[A.column[k]], Math.abs(A.value[k]) / largest);
+  }
+  // A weight below this is rounding error in a coefficient that should be zero.
+  return x.map((entry, j) => Math.max(Math.abs(entry), weight[j] > 1e-14 ? 1 / weight[j] : 1));
+}
+
+/** Weak duality for a convex problem: where the Lagrangian is stationary, its value bounds the optimum from below. */
+export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint): DualBound {
+  const { P, c, A, b } = problem;
+  const z = intoDualCone(problem.cones, given);
+  const curved = P ? multiplySparse(P, x) : new Float64Array(x.length);
+  const slope = c.map((entry, j) => entry + curved[j]);
+  const gross = c.map((entry, j) => Math.abs(entry) + Math.abs(curved[j]));
+  for (let i = 0; i < A.rows; i++) {
+    for (let k = A.start[i]; k < A.start[i + 1]; k++) {
+      slope[A.column[k]] -= A.value[k] * z[i];
+      gross[A.column[k]] += Math.abs(A.value[k] * z[i]);
+    }
+  }
+  const dual = problem.constant - dot(x, curved) / 2 - dot(b, z);
+  const size = Math.max(1, Math.abs(dual));
+  const spans = columnSpans(problem, x, size);
+  const stationarity = slope.reduce(
+    (most, entry, j) => Math.max(most, Math.abs(entry) / Math.max(gross[j], size / spans[j])),
+    0,
+  );
+  return { value: slope.reduce((sum, entry, j) => sum + entry * x[j] - Math.abs(entry * x[j]), dual), stationarity };
+}

@@ -1,0 +1,24 @@
+import type { ConicPoint, ConicProblem } from "../forms/conic/problem";
+import type { Program } from "../forms/program/program";
+
+/** A finite relaxation of the model: the objective, and constraints at some of their index points. */
+export interface Relaxed {
+  readonly program: Program;
+  readonly conic: ConicProblem;
+}
+
+export type Evidence =
+  /** Multipliers that are claimed to bound the optimum. */
+  | ({ readonly kind: "multipliers" } & Relaxed & ConicPoint)
+  /** Multipliers that are claimed to add the rows up to a contradiction. */
+  | ({ readonly kind: "contradiction"; readonly z: Float64Array } & Relaxed)
+  /** A direction along which the candidate's point is claimed to stay feasible and improve without end. */
+  | { readonly kind: "ray"; readonly direction: Float64Array };
+
+/** What a method proposes. It carries no status: the verifier decides that. */
+export interface Candidate {
+  /** The instance's unknowns. */
+  readonly x?: Float64Array;
+  readonly evidence?: Evidence;
+  readonly iterations: number;
+}
