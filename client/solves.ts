@@ -9,6 +9,7 @@ export interface RunningSolve {
   /** The file's name. */
   label: string;
   headline: string;
+  isStopping?: boolean;
 }
 
 /** Starts and cancels solves, and shows them in the log and the status bar. */
@@ -53,6 +54,8 @@ export class Solves {
   }
 
   async cancel(uri: string): Promise<void> {
+    for (const solve of this.running) if (solve.uri === uri) solve.isStopping = true;
+    this.showRunning();
     await this.server.request("slater/cancel", { uri });
   }
 
@@ -85,8 +88,11 @@ export class Solves {
 
   private showRunning(): void {
     const solves = this.list();
-    if (solves.length === 1) this.statusBar.show("running", `${solves[0].label}: ${solves[0].headline}`);
-    if (solves.length > 1) this.statusBar.show("running", `Solving ${solves.length} files`);
+    if (solves.length === 0) return;
+    const [{ label, headline, isStopping }] = solves;
+    const text =
+      solves.length > 1 ? `Solving ${solves.length} files` : `${label}: ${isStopping ? "stopping" : headline}`;
+    this.statusBar.show("running", text);
   }
 
   private showResponse(solve: RunningSolve, response: SolveResponse, isStale: boolean): void {

@@ -8,7 +8,7 @@ export type Outcome = { kind: "finished"; result: Result } | { kind: "lost"; can
 export type ProgressListener = (event: ProgressEvent) => void;
 
 /** Time to finish the current step and verify the best point. */
-const GRACE_MILLISECONDS = 10_000;
+const GRACE_MILLISECONDS = 30_000;
 
 function describeExit(code: number | null, signal: NodeJS.Signals | null): string {
   if (signal === null) return `The solver process exited with status ${code}.`;

@@ -1,7 +1,7 @@
 import type { Finding } from "../base/finding";
+import { counted } from "../base/wording";
 import { checkFile } from "../index";
 import { renderJson } from "../report/json";
-import { counted } from "../report/numbers";
 import { printable } from "../report/printable";
 import { EXIT } from "./exit-status";
 import type { Params } from "./flag-values";

@@ -1,5 +1,6 @@
 import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
-import { counted, formatInline } from "./numbers";
+import { counted } from "../base/wording";
+import { formatInline } from "./numbers";
 
 const MAX_CONSTRAINTS = 40;
 const MAX_ACTIVE_POINTS = 24;
@@ -26,7 +27,7 @@ function linesOf({ name, line, dual, active }: ConstraintResult): string[] {
   if (active?.length === 0) return [`${label}: not active`];
   if (active) return [`${label}: active at ${counted(active.length, "point")}`, ...activePointLines(active)];
   if (dual === undefined) return [];
-  return [`${label}: dual ${isNumbers(dual) ? formatInline(dual) : `of ${counted(dual.length, "member")}`}`];
+  return [`${label}: dual ${isNumbers(dual) ? formatInline(dual) : `${dual.length} matrices`}`];
 }
 
 /** The dual or the active index points of each constraint that has them. */

@@ -1,16 +1,16 @@
 import type { ProgressEvent } from "../base/progress";
 import type { Result } from "../base/result";
-import { formatNumber } from "./numbers";
+import { brief } from "../base/wording";
 
 /** The status and the objective in a few words, for a status bar. */
 export function renderHeadline({ status, objective }: Result): string {
   const words = status.replace("_", " ");
-  return objective === null ? words : `${words}, objective ${formatNumber(objective, 6)}`;
+  return objective === null ? words : `${words}, objective ${brief(objective)}`;
 }
 
 /** The same for an iteration; other events have no figures to show. */
 export function renderProgressHeadline(event: ProgressEvent): string | undefined {
   if (event.kind !== "iteration") return undefined;
   const words = `iteration ${event.iteration}`;
-  return event.objective === undefined ? words : `${words}, objective ${formatNumber(event.objective, 6)}`;
+  return event.objective === undefined ? words : `${words}, objective ${brief(event.objective)}`;
 }

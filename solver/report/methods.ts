@@ -1,8 +1,6 @@
-import type { listMethods } from "../index";
+import type { MethodInfo } from "../index";
 
-type MethodDescription = ReturnType<typeof listMethods>[number];
-
-function methodLines({ id, summary, accepts, options }: MethodDescription): string[] {
+function methodLines({ id, summary, accepts, options }: MethodInfo): string[] {
   const settings = options.map((option) => `${option.name} = ${JSON.stringify(option.default)}`);
   const width = Math.max(...settings.map((setting) => setting.length));
   return [
@@ -14,6 +12,6 @@ function methodLines({ id, summary, accepts, options }: MethodDescription): stri
   ];
 }
 
-export function renderMethods(methods: MethodDescription[]): string {
+export function renderMethods(methods: MethodInfo[]): string {
   return methods.map((method) => `${methodLines(method).join("\n")}\n`).join("\n");
 }

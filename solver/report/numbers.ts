@@ -1,21 +1,12 @@
 import type { Numbers } from "../base/result";
+import { brief } from "../base/wording";
 
+const DIGITS = 8;
 const LINE_WIDTH = 96;
 const MAX_ENTRIES = 500;
 const MAX_ROWS = 20;
-const MAX_COLUMNS = 8;
-
-/** At most `digits` significant digits, with no trailing zeros. */
-export function formatNumber(value: number, digits = 8): string {
-  if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  return size !== 0 && (size < 1e-3 || size >= 1e10) ? rounded.toExponential() : String(rounded);
-}
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
+const MAX_COLUMNS = 10;
+const MAX_INLINE_ENTRIES = 9;
 
 function isMatrix(value: number[] | number[][]): value is number[][] {
   return Array.isArray(value[0]);
@@ -23,15 +14,18 @@ function isMatrix(value: number[] | number[][]): value is number[][] {
 
 /** The first few entries of a value on one line, for a cell of a table. */
 export function formatInline(value: Numbers): string {
-  if (!Array.isArray(value)) return formatNumber(value);
-  if (isMatrix(value)) return `${value.length}×${value[0].length} matrix`;
-  const entries = value.slice(0, 4).map((entry) => formatNumber(entry, 6));
-  if (value.length > entries.length) entries.push(`… ${value.length - entries.length} more`);
-  return `[${entries.join(", ")}]`;
+  if (!Array.isArray(value)) return brief(value, DIGITS);
+  const row = (entries: number[]): string => entries.map((entry) => brief(entry)).join(", ");
+  if (isMatrix(value)) {
+    const fits = value.length * value[0].length <= MAX_INLINE_ENTRIES;
+    return fits ? `[${value.map(row).join("; ")}]` : `${value.length}×${value[0].length} matrix`;
+  }
+  const omitted = value.length - MAX_INLINE_ENTRIES;
+  return `[${row(value.slice(0, MAX_INLINE_ENTRIES))}${omitted > 0 ? `, … ${omitted} more` : ""}]`;
 }
 
 function vectorLines(vector: number[]): string[] {
-  const cells = vector.slice(0, MAX_ENTRIES).map((entry) => formatNumber(entry));
+  const cells = vector.slice(0, MAX_ENTRIES).map((entry) => brief(entry, DIGITS));
   const oneLine = cells.join(", ");
   if (oneLine.length <= LINE_WIDTH - 16) return [`[${oneLine}]`];
 
@@ -47,7 +41,7 @@ function vectorLines(vector: number[]): string[] {
 }
 
 function matrixLines(matrix: number[][]): string[] {
-  const rows = matrix.slice(0, MAX_ROWS).map((row) => row.slice(0, MAX_COLUMNS).map((entry) => formatNumber(entry, 6)));
+  const rows = matrix.slice(0, MAX_ROWS).map((row) => row.slice(0, MAX_COLUMNS).map((entry) => brief(entry)));
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const isCutAtRight = matrix[0].length > MAX_COLUMNS;
   const lines = rows.map((row, index) => {
@@ -60,7 +54,7 @@ function matrixLines(matrix: number[][]): string[] {
 
 /** `label` followed by the value in the language's own notation. A large value is cut short and says so. */
 export function labelledValueLines(label: string, value: Numbers): string[] {
-  if (!Array.isArray(value)) return [label + formatNumber(value)];
+  if (!Array.isArray(value)) return [label + brief(value, DIGITS)];
   const [first, ...rest] = isMatrix(value) ? matrixLines(value) : vectorLines(value);
   return [label + first, ...rest];
 }

@@ -1,6 +1,7 @@
 import type { Result, Status } from "../base/result";
+import { brief, counted } from "../base/wording";
 import { constraintLines } from "./constraints";
-import { counted, formatNumber, labelledValueLines } from "./numbers";
+import { labelledValueLines } from "./numbers";
 import { printable } from "./printable";
 
 const OBJECTIVE_DIGITS = 10;
@@ -20,13 +21,13 @@ const STATUS_NOTES: Record<Status, string> = {
 function summaryLines(result: Result): string[] {
   const { status, objective, bounds, violation, method } = result;
   const rows = [["status", `${status} (${STATUS_NOTES[status]})`]];
-  if (objective !== null) rows.push(["objective", formatNumber(objective, OBJECTIVE_DIGITS)]);
+  if (objective !== null) rows.push(["objective", brief(objective, OBJECTIVE_DIGITS)]);
   if (bounds.lower !== null || bounds.upper !== null) {
     const ends = [bounds.lower ?? -Infinity, bounds.upper ?? Infinity];
-    rows.push(["bounds", `[${ends.map((end) => formatNumber(end, OBJECTIVE_DIGITS)).join(", ")}]`]);
+    rows.push(["bounds", `[${ends.map((end) => brief(end, OBJECTIVE_DIGITS)).join(", ")}]`]);
   }
   if (violation !== null) {
-    rows.push(["violation", `${formatNumber(violation, 2)} (${result.certified ? "certified" : "not certified"})`]);
+    rows.push(["violation", `${brief(violation, 2)} (${result.certified ? "proved" : "the worst found, not proved"})`]);
   }
   if (method !== null) {
     rows.push(["method", `${method}, ${counted(result.iterations, "iteration")}, ${result.seconds.toFixed(2)} s`]);

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import type { Result } from "../../solver/base/result";
-import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, UNBOUNDED } from "../server/problems";
+import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, SLOW_ORDER, UNBOUNDED } from "../server/problems";
 import { until } from "../server/until";
 
 const PROGRAM = resolve("dist/cli.js");
@@ -85,7 +85,7 @@ describe("solve", () => {
     child.kill("SIGINT");
     expect(await closed).toEqual([4, null]);
     expect(parse(output.stdout).status).toBe("cancelled");
-    expect(parse(output.stdout).variables.X).toHaveLength(700);
+    expect(parse(output.stdout).variables.X).toHaveLength(SLOW_ORDER);
   });
 
   test("a reader that goes away is no failure", async () => {

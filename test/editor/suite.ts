@@ -12,7 +12,7 @@ import {
   WorkspaceEdit,
 } from "vscode";
 import type { SolveResponse } from "../../server/protocol";
-import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW } from "../server/problems";
+import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, SLOW_ORDER } from "../server/problems";
 import { until } from "../server/until";
 
 const ITERATION_LINE = /^\s*2\s+\S+\s+\S+/m;
@@ -98,7 +98,7 @@ const TESTS: Record<string, () => Promise<void>> = {
     await commands.executeCommand("slater.cancel");
     const result = await solving;
     assert.equal(result.status, "cancelled");
-    assert.equal((result.variables.X as number[][]).length, 700);
+    assert.equal((result.variables.X as number[][]).length, SLOW_ORDER);
     await logShows(/Best point[^]*status +cancelled/);
   },
 };

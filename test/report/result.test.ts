@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import type { Result } from "../../solver/base/result";
 import { renderJson } from "../../solver/report/json";
-import { formatNumber } from "../../solver/report/numbers";
 import { renderResult } from "../../solver/report/result";
 
 const SOLVED: Result = {
@@ -55,7 +54,7 @@ Constraints
 status     optimal (verified on the model as written)
 objective  0.125
 bounds     [0.1249999999, inf]
-violation  3e-11 (not certified)
+violation  3e-11 (the worst found, not proved)
 method     exchange, 4 iterations, 0.01 s
 `);
 });
@@ -72,17 +71,6 @@ test("large values are cut short and say so", () => {
   expect(text).toContain("… 500 more");
   expect(text).toContain("… 1000×1000 in all");
   expect(text.length).toBeLessThan(12_000);
-});
-
-test.each([
-  [-0, "0"],
-  [0.1 + 0.2, "0.3"],
-  [0.99999999999, "1"],
-  [-1.5e-5, "-1.5e-5"],
-  [2e12, "2e+12"],
-  [-Infinity, "-inf"],
-])("%d is printed as %s", (value, text) => {
-  expect(formatNumber(value)).toBe(text);
 });
 
 test("JSON reads back the same, with no raw control character", () => {

@@ -16,8 +16,10 @@ export const INFEASIBLE = "var x\nminimize x\nlow: x >= 2\nhigh: x <= 1\n";
 
 export const UNBOUNDED = "var x\nminimize x\nx <= 1\n";
 
+export const SLOW_ORDER = 500;
+
 /** A max-cut relaxation whose iterations are each short, and together long enough to interrupt. */
-export const SLOW = `param n = 700
+export const SLOW = `param n = ${SLOW_ORDER}
 param W[i in 1..n, j in 1..n] = sin(i * j)
 var X[n, n] psd
 maximize dot(W, X)

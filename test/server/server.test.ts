@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeEach, describe, expect, test } from "vitest";
 import { CancellationTokenSource, DiagnosticSeverity } from "vscode-languageserver/node";
-import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW } from "./problems";
+import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, SLOW_ORDER } from "./problems";
 import { isRunning, Session } from "./session";
 import { until } from "./until";
 
@@ -96,7 +96,7 @@ describe("slater/solve", () => {
     expect(await session.request("slater/cancel", { uri })).toBe(true);
     const { result } = await solving;
     expect(result.status).toBe("cancelled");
-    expect(result.variables.X).toHaveLength(700);
+    expect(result.variables.X).toHaveLength(SLOW_ORDER);
     expect(await session.request("slater/cancel", { uri })).toBe(false);
   });
 

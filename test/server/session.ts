@@ -81,8 +81,8 @@ export class Session {
   }
 
   async iterating(uri: string): Promise<void> {
-    await until("the second iteration", () =>
-      this.progress.some((item) => item.uri === uri && item.event.kind === "iteration" && item.event.iteration >= 2),
+    await until("an iteration", () =>
+      this.progress.some((item) => item.uri === uri && item.event.kind === "iteration" && item.event.iteration >= 1),
     );
   }
 
