@@ -90,11 +90,11 @@ describe("the evaluator, the tape and the lowering", () => {
 describe("the record of each scalar function", () => {
   const functions = [
     ...Object.values(scalar).filter(
-      (fn: any) => fn.derivative && !["floor", "ceil", "round", "sign", "abs"].includes(fn.name),
+      (fn) => fn.derivative && !["floor", "ceil", "round", "sign", "abs"].includes(fn.name),
     ),
     ...[3, 4, -2, -3, 1.5, -0.5].map(scalar.powerFunction),
     scalar.chebyshevFunction(5),
-  ] as any[];
+  ];
 
   it.each(functions.map((fn) => [`${fn.name} ${fn.parameter ?? ""}`, fn]))(
     "%s matches differences and samples",

@@ -4,7 +4,7 @@ import { closeTo, problemOf } from "../support/problems";
 
 function peaksOf(fn, set) {
   const [block] = problemOf(`${fn} <= 0 for ${set}`).instance.blocks;
-  return violationScanner(block as any).peaks(new Float64Array(0), -Infinity, 1e-15);
+  return violationScanner(block).peaks(new Float64Array(0), -Infinity, 1e-15);
 }
 
 describe("the scan", () => {

@@ -12,7 +12,7 @@ export function problemOf(text) {
 export function constantOf(expression, preamble = "") {
   const { analysis, findings } = load(`${preamble}\nparam result = ${expression}`, {});
   expect(findings.filter(({ severity }) => severity === "error")).toEqual([]);
-  const value: any = analysis.elaborator.meaningOf((analysis.tree.statements.at(-1) as any).name);
+  const value = analysis.elaborator.meaningOf(analysis.tree.statements.at(-1).name);
   return typeof value === "number" ? value : [...value.re.data];
 }
 
@@ -38,7 +38,7 @@ export async function expectOptimum(text, objective, options = {}, accuracy = 1e
   const result = await solve(text, options);
   expect([result.status, result.findings.filter(({ severity }) => severity === "error")]).toEqual(["optimal", []]);
   expect(Math.abs(result.objective - objective)).toBeLessThanOrEqual(accuracy * Math.max(1, Math.abs(objective)));
-  return result as any;
+  return result;
 }
 
 export function closeTo(expected, digits = 6) {
@@ -56,5 +56,5 @@ export async function solveWithLog(text, options = {}) {
     else if (event.kind === "message") messages.push(event.text);
     else rows.push({ ...Object.fromEntries(titles.map((title, k) => [title, Number(cells[k])])), ...event });
   };
-  return { result: (await solve(text, { ...options, onProgress })) as any, rows, messages };
+  return { result: await solve(text, { ...options, onProgress }), rows, messages };
 }

@@ -12,7 +12,7 @@ function statusOf(text, { kind = "multipliers", x = undefined, z = [], direction
   const parts = [...maker.finiteParts(), ...points.map((t) => maker.part(instance.blocks.at(-1), Float64Array.of(t)))];
   const program = buildProgram(maker.table, maker.objective(), parts);
   const point = x && Float64Array.from(x);
-  const evidence: any = {
+  const evidence = {
     kind,
     program,
     conic: toConic(program),
