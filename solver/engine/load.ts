@@ -8,6 +8,7 @@ import { structureOf } from "../forms/structure";
 import { analyse, type Analysis } from "../language/analyse";
 import type { Problem } from "../methods/method";
 import { instanceOf } from "../model/instance";
+import type { Rules } from "../model/quadrature/quadrature";
 import { checkedSetting, type CheckOptions } from "./options";
 
 const MOST_CACHED_NUMBERS = 2e7;
@@ -53,8 +54,13 @@ export function hasError(findings: readonly Finding[]): boolean {
 }
 
 /** Text to problem: all that happens before a method is chosen. */
-export function load(text: string, { path: problemPath, params, quick }: CheckOptions, poll?: () => void): Loaded {
-  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll });
+export function load(
+  text: string,
+  { path: problemPath, params, quick }: CheckOptions,
+  poll?: () => void,
+  rules?: Rules,
+): Loaded {
+  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll, rules });
   const instance = instanceOf(analysis.model, analysis.blocks);
   const structure = structureOf(instance);
   const findings = [...analysis.findings, ...structure.findings];

@@ -7,6 +7,7 @@ import { problemClass, problemSize } from "../forms/structure";
 import { verify } from "../verify/verify";
 import { chooseMethod } from "./choose";
 import { findingFor } from "./failure";
+import { IntegralReview, type Retry } from "./integrals";
 import { hasError, load } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
@@ -15,10 +16,11 @@ import { verdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
 
-async function solveText(text: string, options: SolveOptions, session: Session): Promise<Result> {
-  const { problem, findings } = load(text, options, () => {
+async function solveText(text: string, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
+  const poll = (): void => {
     if (session.isStopped()) throw new Stopped();
-  });
+  };
+  const { analysis, problem, findings } = load(text, options, poll, retry?.rules);
   if (hasError(findings)) return emptyResult("invalid", findings, session.seconds);
   const { instance, structure } = problem;
   const settings = new Settings(instance.model.options, options);
@@ -35,14 +37,17 @@ async function solveText(text: string, options: SolveOptions, session: Session):
   const run = session.begin(method, settings);
   const candidate = await method.run(problem, run);
   const verdict = verify(instance, candidate, run.tol, session.interruption);
+  const integrals = new IntegralReview(analysis.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
+  const again = integrals.retry(session);
+  if (again) return solveText(text, options, session, again);
   const all = [...verdictFindings(instance, verdict, run.tol), ...findings, ...unused];
   const fields = verdictFields(instance, verdict);
-  return {
+  return integrals.qualified({
     ...emptyResult(verdict.status, all, session.seconds),
     ...fields,
     method: method.id,
     iterations: candidate.iterations,
-  };
+  });
 }
 
 async function solving(text: () => string, options: SolveOptions): Promise<Result> {

@@ -6,6 +6,7 @@ import type { Table } from "../formats/table";
 import type { RandomSymbol } from "../model/graph";
 import { blocksOf, type Block } from "../model/instance";
 import type { Constraint, Member, Model, Objective, OptionSetting } from "../model/model";
+import { Quadrature, type Rules } from "../model/quadrature/quadrature";
 import { arrayOf } from "./elaborate/arithmetic";
 import { constraintMembers } from "./elaborate/constraints";
 import { declareVariables, parameterValue } from "./elaborate/declarations";
@@ -24,6 +25,8 @@ export interface AnalysisOptions {
   params?: Readonly<Record<string, string | Numbers>>;
   /** Looks only at both ends of a long family, and leaves out what would take long. */
   quick?: boolean;
+  /** Panels for the integrals, from a review of an earlier analysis of the same text. */
+  rules?: Rules;
   poll?: () => void;
 }
 
@@ -58,7 +61,11 @@ class Analyser {
   private readonly reported = new Set<string>();
 
   constructor(private readonly options: AnalysisOptions) {
-    this.elaborator = new Elaborator(new WorkMeter(options.quick ?? false, options.poll), options.readTable);
+    this.elaborator = new Elaborator(
+      new WorkMeter(options.quick ?? false, options.poll),
+      options.readTable,
+      new Quadrature(options.rules),
+    );
   }
 
   /** An error ends its own statement and no other. */

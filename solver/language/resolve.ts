@@ -25,6 +25,8 @@ const FOREIGN_NAMES: ReadonlyMap<string, string> = new Map(
   Object.entries({
     e: "Write `exp(1)` for Euler's number, or declare `e`.",
     ln: "The natural logarithm is `log`.",
+    integrate: "Write `integral(… for t in [a, b])`.",
+    block_diag: "Write `blkdiag`.",
     tr: "Write `trace`.",
     transpose: "The transpose of A is `A'`.",
     sum_squares: "Write `sumsq`.",

@@ -2,9 +2,10 @@
 import type { Location } from "../base/finding";
 import { InputError } from "../base/input-error";
 import { LIMITS } from "../base/limits";
+import { Evaluator } from "./evaluate";
 import type { Aggregate } from "./functions/aggregate";
 import type { ScalarFunction } from "./functions/scalar";
-import { Degree, inputsOf, sizeOf } from "./graph";
+import { Degree, conditionNodes, inputsOf, sizeOf } from "./graph";
 import type {
   BinaryOperation,
   Condition,
@@ -277,10 +278,12 @@ function rebuiltCondition(condition: Condition, rebuilt: (node: Node) => Node): 
 export function substitution(replacement: (node: Node) => Node | undefined): (node: Node) => Node {
   const copies = new Map<Node, Node>();
   const copyOf = (node: Node): Node => {
+    const condition = node.op === "choice" ? rebuiltCondition(node.condition, rebuilt) : undefined;
+    if (condition && conditionNodes(condition).every(isConstant))
+      return rebuilt(node.args[new Evaluator(new Float64Array(0)).holds(condition) ? 0 : 1]);
     if (inputsOf(node).every((input) => rebuilt(input) === input)) return node;
     const args = node.args.map(rebuilt);
-    if (node.op === "choice")
-      return make({ op: "choice", condition: rebuiltCondition(node.condition, rebuilt) }, node, args, node.at);
+    if (condition) return make({ op: "choice", condition }, node, args, node.at);
     if (node.op !== "supremum") return folded(operationOf(node), node, args, node.at);
     const where = node.domain.where && rebuiltCondition(node.domain.where, rebuilt);
     return supremum(args[0], { ...node.domain, where }, node.standIn, node.at);
@@ -294,18 +297,6 @@ export function substitution(replacement: (node: Node) => Node | undefined): (no
 }
 
 function operationOf(node: Node): Operation {
-  const facts: readonly string[] = [
-    "id",
-    "rows",
-    "cols",
-    "at",
-    "args",
-    "degree",
-    "indices",
-    "perScenario",
-    "hasSupremum",
-    "depth",
-    "reads",
-  ] satisfies (keyof NodeFacts)[];
-  return Object.fromEntries(Object.entries(node).filter(([key]) => !facts.includes(key))) as Operation;
+  const { id, rows, cols, at, args, degree, indices, perScenario, hasSupremum, depth, reads, ...operation } = node;
+  return operation;
 }

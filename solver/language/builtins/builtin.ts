@@ -25,6 +25,8 @@ export interface Builtin {
   readonly apply?: (args: readonly Value[], call: Call) => Value;
   /** For a call such as `sum(… for i in 1..n)`. Without it, a generator is passed as a vector. */
   readonly reduce?: (generator: ExpressionOf<"generator">, call: Call) => Value;
+  /** In place of `apply`, for a built-in that decides itself how its arguments are evaluated. */
+  readonly expand?: (call: Call) => Value;
   /** The position of the argument that may be text. */
   readonly takesText?: number;
   readonly readsShapeOnly?: boolean;

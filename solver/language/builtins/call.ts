@@ -46,6 +46,7 @@ export function callBuiltin({ callee, args: expressions, at }: ExpressionOf<"cal
   if (first?.kind === "generator" && record.reduce) return record.reduce(first, call);
   const fits = (form: readonly string[]): boolean =>
     form.at(-1) === "…" ? expressions.length >= form.length - 1 : expressions.length === form.length;
+  if (record.expand && record.forms.some(fits)) return record.expand(call);
   if (!record.apply || !record.forms.some(fits)) throw misuse(record, callee);
   const args = expressions.map((expression, position) => {
     if (expression.kind === "string" && position === record.takesText) return NaN;

@@ -5,7 +5,17 @@ import { sizeOf, type Node, type Shape } from "../../model/graph";
 import { transposed } from "../../model/operations";
 import { bilinear, conjugate, identity, sameShape } from "../elaborate/arithmetic";
 import { realEmbedding, squareOrder } from "../elaborate/hermitian";
-import { described, isComplex, mapParts, shapeOf, valueOf, wholeNumber, type Value } from "../elaborate/value";
+import { finiteTerms } from "../elaborate/iteration";
+import {
+  combineParts,
+  described,
+  isComplex,
+  mapParts,
+  shapeOf,
+  valueOf,
+  wholeNumber,
+  type Value,
+} from "../elaborate/value";
 import { builtin, textArgument, type Builtin, type Call } from "./builtin";
 import { requireNoVariable } from "./entrywise";
 
@@ -74,6 +84,21 @@ function kron([a, b]: readonly Value[], call: Call): Value {
   });
 }
 
+function blkdiag(args: readonly Value[], call: Call): Value {
+  const { at } = call;
+  const extent = (side: keyof Shape): number => args.reduce<number>((sum, arg) => sum + shapeOf(arg)[side], 0);
+  const shape = reserve({ rows: extent("rows"), cols: extent("cols") }, call);
+  if (sizeOf(shape) === 0) return valueOf(build.filled(0, shape, at));
+  return combineParts(args, at, (parts) => {
+    let left = 0;
+    const bands = parts.map((part) => {
+      const zeros = (cols: number): Node => build.filled(0, { rows: part.rows, cols }, at);
+      return [zeros(left), part, zeros(shape.cols - (left += part.cols))];
+    });
+    return build.blocks(bands, at);
+  });
+}
+
 function inv(args: readonly Value[], call: Call): Value {
   requireNoVariable(args, call);
   const order = squareOrder(args[0], call.name, call.expressions[0].at);
@@ -110,6 +135,9 @@ export const MATRICES: readonly Builtin[] = [
   builtin("trace", "M", "The sum of the diagonal of a square matrix.", trace),
   builtin("diag", "x", "The diagonal matrix of a vector, or the diagonal of a matrix.", diag),
   builtin("kron", "A, B", "The Kronecker product.", kron),
+  builtin("blkdiag", "A, …", "The block-diagonal matrix of its arguments, or of the terms of a generator.", blkdiag, {
+    reduce: (generator, call) => blkdiag(finiteTerms(generator, call.context), call),
+  }),
   builtin("inv", "M", "The inverse of a matrix in which no variable is involved.", inv),
   builtin("eye", "n", "The n×n identity matrix.", eye),
   builtin("zeros", "n | m, n", "A vector or a matrix of zeros.", (args, call) =>

@@ -1,8 +1,8 @@
 import { InputError } from "../../base/input-error";
 import * as build from "../../model/build";
-import { LAMBDA_MAX, NORM, SPECTRAL_NORM, type Aggregate } from "../../model/functions/aggregate";
+import { LAMBDA_MAX, NORM, NUCLEAR_NORM, SPECTRAL_NORM, pNorm, type Aggregate } from "../../model/functions/aggregate";
 import { sizeOf, type Node } from "../../model/graph";
-import { negate, squaredModulus } from "../elaborate/arithmetic";
+import { negate, squaredModulus, timesEntrywise } from "../elaborate/arithmetic";
 import { realEmbedding, symmetricNode } from "../elaborate/hermitian";
 import { constantNumber, imaginaryPart, isComplex, realPart, shapeOf, valueOf, type Value } from "../elaborate/value";
 import { builtin, textArgument, type Builtin, type Call } from "./builtin";
@@ -25,26 +25,43 @@ function vectorNorm(x: Value, p: number, call: Call): Value {
   if (p === 2 || sizeOf(shapeOf(x)) === 0) return euclidean(x, call);
   if (p === Infinity) return largestEntry(modulus(x, call), call);
   if (p === 1) return valueOf(build.total(realPart(modulus(x, call), call.at), call.at));
-  throw new InputError("arguments", "The norm of a vector takes 1, 2 or `inf`.", call.expressions[1].at);
+  if (p > 1) return valueOf(build.aggregate(pNorm(p), realPart(isComplex(x) ? modulus(x, call) : x, call.at), call.at));
+  throw new InputError(
+    "arguments",
+    "The order of a norm is 1 or more: a smaller one gives no norm.",
+    call.expressions[1].at,
+  );
 }
 
 function matrixNorm(x: Value, p: number, call: Call): Value {
   const { at } = call;
   if (p === 2) return spectral(SPECTRAL_NORM, realEmbedding(x, at), call);
   if (p !== 1 && p !== Infinity)
-    throw new InputError("arguments", 'The norm of a matrix takes 1, 2, `inf` or "fro".', call.expressions[1].at);
+    throw new InputError(
+      "arguments",
+      'The norm of a matrix takes 1, 2, `inf`, "fro" or "nuc".',
+      call.expressions[1].at,
+    );
   const sizes = realPart(modulus(x, call), at);
   const lines = p === 1 ? build.transpose(sizes, at) : sizes;
   return largestEntry(valueOf(build.matmul(lines, build.filled(1, { rows: lines.cols, cols: 1 }, at), at)), call);
 }
 
+function nuclear(x: Value, call: Call): Value {
+  const { rows, cols } = shapeOf(x);
+  if (rows <= 1 || cols <= 1) return euclidean(x, call);
+  // The real embedding has each singular value twice.
+  return timesEntrywise(isComplex(x) ? 0.5 : 1, spectral(NUCLEAR_NORM, realEmbedding(x, call.at), call), call.at);
+}
+
 function norm([x, order = 2]: readonly Value[], call: Call): Value {
   const word = textArgument(call, 1);
   if (word === "fro") return euclidean(x, call);
+  if (word === "nuc") return nuclear(x, call);
   if (word !== undefined)
     throw new InputError(
       "arguments",
-      'The only named norm is "fro". Write `inf` without quotes.',
+      'The named norms are "fro" and "nuc". Write `inf` without quotes.',
       call.expressions[1].at,
     );
   const p = constantNumber(order, "The order of a norm", (call.expressions[1] ?? call).at);
@@ -61,7 +78,7 @@ export const NORMS: readonly Builtin[] = [
   builtin(
     "norm",
     "x | x, p",
-    'The Euclidean norm of a vector, or the spectral norm of a matrix. p may be 1, 2 or inf, and "fro" for the Frobenius norm. Convex.',
+    'The Euclidean norm of a vector, or the spectral norm of a matrix. For a vector p is any number from 1 to inf; for a matrix 1, 2, inf, "fro" (Frobenius) or "nuc" (nuclear). Convex.',
     norm,
     { takesText: 1 },
   ),

@@ -1,6 +1,8 @@
 import { scalar } from "../../model/build";
 import { builtin, type Builtin } from "./builtin";
+import { DERIVATIVE } from "./derivative";
 import { ENTRYWISE } from "./entrywise";
+import { INTEGRAL } from "./integral";
 import { MATRICES } from "./matrices";
 import { NORMS } from "./norms";
 import { REDUCTIONS } from "./reductions";
@@ -33,5 +35,8 @@ const OTHERS: readonly Builtin[] = [
 ];
 
 export const BUILTINS: ReadonlyMap<string, Builtin> = new Map(
-  [...ENTRYWISE, ...REDUCTIONS, ...NORMS, ...MATRICES, ...OTHERS].map((record) => [record.name, record]),
+  [...ENTRYWISE, ...REDUCTIONS, ...NORMS, ...MATRICES, DERIVATIVE, INTEGRAL, ...OTHERS].map((record) => [
+    record.name,
+    record,
+  ]),
 );

@@ -1,6 +1,7 @@
 import type { Location } from "../../base/finding";
 import type { Table } from "../../formats/table";
-import type { Condition, Variable } from "../../model/graph";
+import type { Condition, IndexSymbol, Variable } from "../../model/graph";
+import type { Quadrature } from "../../model/quadrature/quadrature";
 import type { Expression, Name } from "../syntax/tree";
 import type { SetValue } from "./sets";
 import type { Value } from "./value";
@@ -10,9 +11,19 @@ export type Truth = boolean | Condition;
 
 export type VariableSpec = Omit<Variable, "offset" | "count">;
 
+/** What a `diff` differentiates in, and how often. */
+export interface Step {
+  readonly symbol: IndexSymbol;
+  readonly order: number;
+}
+
 /** What the parts of the elaborator, and the built-ins, may ask of it. */
 export interface Context {
   readonly meter: WorkMeter;
+  readonly quadrature: Quadrature;
+  readonly variables: readonly Variable[];
+  /** Of the `diff`s around the expression at hand. */
+  readonly steps: Step[];
   value(expression: Expression): Value;
   /** `withVariables` is for the `where` of a continuum, the one place where a condition may hold variables. */
   test(expression: Expression, withVariables?: boolean): Truth;

@@ -6,12 +6,13 @@ import type { Table } from "../../formats/table";
 import * as build from "../../model/build";
 import { sizeOf, type Variable } from "../../model/graph";
 import { unknownCount } from "../../model/model";
+import type { Quadrature } from "../../model/quadrature/quadrature";
 import { callBuiltin, constantBuiltin } from "../builtins/call";
 import type { Expression, ExpressionOf, Name, StatementOf } from "../syntax/tree";
 import * as arithmetic from "./arithmetic";
 import { bracketsValue } from "./array-literals";
 import { compared, joined, negation, testComparison, variableInCondition } from "./conditions";
-import type { Context, Truth, VariableSpec } from "./context";
+import type { Context, Step, Truth, VariableSpec } from "./context";
 import { indexed } from "./indexing";
 import { bracesSet, intervalSet, isSet, membersOf, rangeSet, unionSet, type SetValue } from "./sets";
 import { combineParts, hasVariable, partsOf, shapeOf, type Value } from "./value";
@@ -30,6 +31,7 @@ const MOST_REMEMBERED_CALLS = 100_000;
 /** Turns expressions into values: constants are computed, and the rest becomes nodes of the model's graph. */
 export class Elaborator implements Context {
   readonly variables: Variable[] = [];
+  readonly steps: Step[] = [];
   /** By declaration. Nothing is recursive, so one slot a name is enough. Empty where the declaration failed. */
   private readonly meanings: (Value | SetValue | undefined)[] = [];
   private readonly definitions = new Set<StatementOf<"def">>();
@@ -39,6 +41,7 @@ export class Elaborator implements Context {
   constructor(
     readonly meter: WorkMeter,
     readonly readTable: (path: string, at: Location) => Table,
+    readonly quadrature: Quadrature,
   ) {}
 
   bind(name: Name, meaning: Value | SetValue): void {
@@ -225,7 +228,7 @@ export class Elaborator implements Context {
       default:
         throw new InputError(
           "syntax",
-          "A `for` part belongs inside `sum`, `prod`, `max`, `min` or `[…]`, or at the end of a constraint.",
+          "A `for` part belongs inside `sum`, `prod`, `max`, `min`, `integral` or `[…]`, or at the end of a constraint.",
           at,
         );
     }

@@ -80,11 +80,13 @@ export class Iteration {
       "and",
       this.levels.map((level) => level.condition),
     );
-    return {
+    const domain = {
       at,
       symbols: this.levels.flatMap((level) => level.symbol ?? []),
       where: typeof where === "boolean" ? undefined : where,
     };
+    this.context.quadrature.surroundings.noteDomain(domain);
+    return domain;
   }
 
   /** What the current combination still depends on: a `where` that mentions an enclosing continuous index. */
@@ -160,7 +162,7 @@ export class Iteration {
 
 export function continuumRefused(domain: IndexDomain): InputError {
   const [{ name, at }] = domain.symbols;
-  const message = `${quoted(name)} runs over a continuum, where only \`max\`, \`min\` and constraints can follow it. For whole numbers write \`a..b\`.`;
+  const message = `${quoted(name)} runs over a continuum, where only \`max\`, \`min\`, \`integral\` and constraints can follow it. For whole numbers write \`a..b\`.`;
   return new InputError("set", message, at);
 }
 
