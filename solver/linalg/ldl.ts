@@ -8,6 +8,8 @@ export interface PivotGuard {
   readonly threshold: number;
   /** ...and is then set to this fraction of them. */
   readonly substitute: number;
+  /** Keeps a pivot that is clearly of the other sign, so that the inertia is that of the matrix. */
+  readonly allowsEitherSign?: boolean;
 }
 
 export interface Inertia {
@@ -26,7 +28,8 @@ export class SparseLdl {
   readonly values: Float64Array;
   readonly flops: number;
   readonly factorEntries: number;
-  private readonly order: Int32Array;
+  /** The rows in the order of their elimination. */
+  readonly order: Int32Array;
   /** The permuted lower triangle by rows: each entry's column, and its place in `values`. */
   private readonly rowStart: Int32Array;
   private readonly entryColumn: Int32Array;
@@ -94,7 +97,8 @@ export class SparseLdl {
         pivot -= multiplier * entry;
         terms += Math.abs(multiplier * entry);
       }
-      if (guard && !(pivot * guard.signs[this.order[i]] > guard.threshold * terms)) {
+      const held = guard && !guard.allowsEitherSign ? pivot * guard.signs[this.order[i]] : Math.abs(pivot);
+      if (guard && !(held > guard.threshold * terms)) {
         pivot = guard.signs[this.order[i]] * guard.substitute * (terms || 1);
         inertia.lost++;
       } else if (pivot === 0 || !Number.isFinite(pivot)) inertia.lost++;
@@ -103,6 +107,13 @@ export class SparseLdl {
       pivots[i] = pivot;
     }
     return inertia;
+  }
+
+  /** Of the last factorization, replaced ones included. NaN if it broke down. */
+  get negativePivots(): number {
+    let count = 0;
+    for (const pivot of this.pivots) count += pivot < 0 ? 1 : Number.isFinite(pivot) ? 0 : NaN;
+    return count;
   }
 
   /** Replaces a right-hand side by the solution. */

@@ -8,6 +8,7 @@ import {
   isConstantForm,
   keeping,
   scaled,
+  shifted,
   sumOf,
   type Linear,
 } from "../../model/lowering/linear";
@@ -16,6 +17,7 @@ import { signOf } from "../../model/range";
 import type { Cone } from "../conic/problem";
 import type { Part } from "../parts";
 import { hasConeForm, rotatedCone, writeEpigraph, type ConeWriter } from "./epigraphs";
+import { limitsOfArgument } from "./limits";
 import type { Program, RowOrigins } from "./program";
 
 /** A row without variables that fails by less than this fails by rounding, as sin(pi) <= 0 does. */
@@ -29,6 +31,11 @@ interface Term {
   atom: Atom;
 }
 
+/** Where convexity is lost anyway, a cone for such an atom would only add columns. */
+function isPolynomial(atom: Atom): boolean {
+  return isSumOfSquares(atom) || (atom.kind === "function" && Number.isInteger(atom.fn.parameter));
+}
+
 class ProgramBuilder implements ConeWriter {
   columns: number;
   convex = true;
@@ -37,18 +44,25 @@ class ProgramBuilder implements ConeWriter {
   readonly cones: Cone[] = [];
   readonly smooth: Atom[] = [];
   readonly origins: RowOrigins = { part: [], form: [], lift: [] };
+  readonly meanings = new Map<number, Linear>();
   /** A column that rides along with a user's row through the reformulation, and is taken off at the end. */
   private readonly tracer: number;
   private readonly standIns = new Map<number, Linear>();
+  /** The smooth atoms that read an auxiliary column which may exceed, or fall short of, what it stands for. */
+  private readonly loose = new Set<number>();
   private part = -1;
   private form = 0;
 
-  constructor(private readonly table: AtomTable) {
+  constructor(
+    private readonly table: AtomTable,
+    private readonly isNonconvex: boolean,
+  ) {
     this.tracer = table.unknowns;
     this.columns = table.unknowns + 1;
   }
 
-  fresh(): Linear {
+  fresh(meaning?: Linear): Linear {
+    if (meaning) this.meanings.set(this.final(this.columns), meaning);
     return columnForm(this.columns++);
   }
 
@@ -77,7 +91,7 @@ class ProgramBuilder implements ConeWriter {
       return;
     }
     const needs = needsOfCone(this.table, cone, forms);
-    const rows = forms.map((form, k) => ((this.form = k), this.rewritten(form, needs[k])));
+    const rows = forms.map((form, k) => ((this.form = k), this.forCone(form, needs[k])));
     rows.forEach((row, k) => ((this.form = k), this.pushRow(row, 1)));
     this.cones.push({ kind: cone, size: expression.rows });
   }
@@ -97,11 +111,8 @@ class ProgramBuilder implements ConeWriter {
       return constantForm(0);
     }
     let [arg] = this.argumentsOf(atom, 1);
-    if (arg.columns.length > 1 || arg.columns[0] < 0 || weight * arg.constant ** 2 > LARGEST_EXPANDED_CONSTANT) {
-      const [residual, need] = [this.fresh(), this.table.needOfArgument(atom, 0, 1)];
-      this.entrywise(need === 0 ? "zero" : "nonnegative", scaled(need || 1, differenceOf(residual, arg)));
-      arg = residual;
-    }
+    if (arg.columns.length > 1 || arg.columns[0] < 0 || weight * arg.constant ** 2 > LARGEST_EXPANDED_CONSTANT)
+      arg = this.ownColumn(arg, this.table.needOfArgument(atom, 0, 1), atom.args[0]);
     const [column, slope] = [this.final(arg.columns[0]), arg.weights[0]];
     addTerm(this.quadratic, column, column, weight * slope * slope);
     return { ...scaled(2 * arg.constant, arg), constant: arg.constant ** 2 };
@@ -146,7 +157,42 @@ class ProgramBuilder implements ConeWriter {
   }
 
   private argumentsOf(atom: Atom, need: Need): Linear[] {
-    return atom.args.map((arg, position) => this.rewritten(arg, this.table.needOfArgument(atom, position, need)));
+    return atom.args.map((arg, position) => this.forCone(arg, this.table.needOfArgument(atom, position, need)));
+  }
+
+  /** A cone bounds its rows from both sides, so a tangent in place of a smooth atom there would be no relaxation. */
+  private forCone(form: Linear, need: Need): Linear {
+    const row = this.rewritten(form, need);
+    const mayStay = this.isNonconvex || need === 0 || row.columns.every((column) => column >= 0);
+    return mayStay ? row : this.ownColumn(row, need, form);
+  }
+
+  /** A new column that is at least the row, at most the row or equal to it, as the need allows. */
+  private ownColumn(row: Linear, need: Need, meaning: Linear): Linear {
+    const column = this.fresh(meaning);
+    this.entrywise(need === 0 ? "zero" : "nonnegative", scaled(need || 1, differenceOf(column, row)));
+    return column;
+  }
+
+  /** Limits become bounds on a single column, since those are what a method keeps at every iterate. */
+  private smoothArgument(atom: Atom, position: number, outer: Need): Linear {
+    const need = this.table.needOfArgument(atom, position, outer);
+    let arg = this.rewritten(atom.args[position], need);
+    const isLoose = need !== 0 && this.isLoose(atom.args[position], arg);
+    const [lower, upper] = limitsOfArgument(atom, this.table.rangeOf(atom.args[position]), isLoose ? need : 0);
+    if (lower === -Infinity && upper === Infinity) return arg;
+    if (arg.columns.length > 1 || arg.columns[0] < 0)
+      arg = this.ownColumn(arg, this.isNonconvex && !isLoose ? 0 : need, atom.args[position]);
+    this.nonnegative(shifted(arg, -lower));
+    this.nonnegative(shifted(scaled(-1, arg), upper));
+    return arg;
+  }
+
+  private isLoose(form: Linear, rewritten: Linear): boolean {
+    return (
+      rewritten.columns.some((column) => column > this.tracer || this.loose.has(column)) ||
+      form.columns.some((column) => this.table.atomAt(column)?.kind === "supremum")
+    );
   }
 
   /** The terms whose atoms cones can stand for. */
@@ -158,6 +204,7 @@ class ProgramBuilder implements ConeWriter {
         atom &&
         atom.kind !== "supremum" &&
         hasConeForm(atom) &&
+        !(this.isNonconvex && isPolynomial(atom)) &&
         this.table.curvatureOf(atom) === needOfTerm(need, weight);
       return fits ? [{ column, weight, atom }] : [];
     });
@@ -180,7 +227,8 @@ class ProgramBuilder implements ConeWriter {
       this.standIn(column, needOfTerm(need, rest.weights[k]), inCones.has(column)),
     ]);
     if (squares.length > 0) {
-      const total = this.fresh();
+      const summed = squares.map(({ column, weight }) => [Math.abs(weight), columnForm(column)] as const);
+      const total = this.fresh(combination(summed));
       this.boundSquares(squares, total);
       pieces.push([need, total]);
     }
@@ -197,10 +245,11 @@ class ProgramBuilder implements ConeWriter {
       if (need !== 1) throw new Error("a supremum is bounded from below");
       standIn = atom.args[0];
     } else if (inCone) {
-      this.bound(atom, need, (standIn = this.fresh()));
+      this.bound(atom, need, (standIn = this.fresh(columnForm(column))));
     } else {
-      const args = this.argumentsOf(atom, need).map((arg) => this.withoutTracer(arg));
-      standIn = columnForm(-this.smooth.push({ ...atom, args }));
+      const args = atom.args.map((_, position) => this.smoothArgument(atom, position, need));
+      standIn = columnForm(-this.smooth.push({ ...atom, args: args.map((arg) => this.withoutTracer(arg)) }));
+      if (args.some((arg, position) => this.isLoose(atom.args[position], arg))) this.loose.add(standIn.columns[0]);
     }
     this.standIns.set(3 * column + need, standIn);
     return standIn;
@@ -238,11 +287,17 @@ class ProgramBuilder implements ConeWriter {
   }
 }
 
-/** Minimize `objective` subject to `parts`, with cones in place of all the atoms that allow it. */
-export function buildProgram(table: AtomTable, objective: Linear, parts: readonly Part[]): Program {
-  const builder = new ProgramBuilder(table);
+function build(table: AtomTable, objective: Linear, parts: readonly Part[], isNonconvex: boolean): Program {
+  const builder = new ProgramBuilder(table, isNonconvex);
   const cost = builder.objective(objective);
   parts.forEach((part, position) => builder.addPart(part, position));
   const { columns, quadratic, rows, cones, smooth, convex, origins } = builder;
-  return { columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins };
+  const meanings = { table, forms: builder.meanings };
+  return { columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins, meanings };
+}
+
+/** Minimize `objective` subject to `parts`, with cones in place of the atoms that allow it. */
+export function buildProgram(table: AtomTable, objective: Linear, parts: readonly Part[]): Program {
+  const program = build(table, objective, parts, false);
+  return program.convex ? program : build(table, objective, parts, true);
 }

@@ -1,4 +1,4 @@
-import type { Atom, QuadraticTerms } from "../../model/lowering/atoms";
+import type { Atom, AtomTable, QuadraticTerms } from "../../model/lowering/atoms";
 import type { Linear } from "../../model/lowering/linear";
 import type { Cone } from "../conic/problem";
 import type { Part } from "../parts";
@@ -11,6 +11,12 @@ export interface RowOrigins {
   readonly form: number[];
   /** How much the row gains when that form gains 1. This turns a row's multiplier into the user's. */
   readonly lift: number[];
+}
+
+/** What auxiliary columns stand for, as forms in the unknowns and the atoms of `table`. Some have no entry. */
+export interface Meanings {
+  readonly table: AtomTable;
+  readonly forms: ReadonlyMap<number, Linear>;
 }
 
 /**
@@ -30,4 +36,5 @@ export interface Program {
   readonly convex: boolean;
   readonly parts: readonly Part[];
   readonly origins: RowOrigins;
+  readonly meanings?: Meanings;
 }
