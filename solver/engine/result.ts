@@ -27,13 +27,21 @@ function finiteOrNull(value: number | undefined): number | null {
   return value !== undefined && Number.isFinite(value) ? value + 0 : null;
 }
 
-function boundsOf(instance: Instance, { status, point, bound }: Verdict): Result["bounds"] {
-  const isAttained = point && (status === "optimal" || point.violation === 0) && status !== "unbounded";
-  const upper = isAttained ? Math.max(point.cost, bound ?? -Infinity) : undefined;
-  const lower = bound !== undefined && isAttained ? Math.min(bound, point.cost) : bound;
+/** The cost of a point that is proved feasible. Rounding error in finite constraints is charged at its multipliers. */
+function attainedCost({ status, point, multipliers }: Verdict): number | undefined {
+  if (!point || point.unproved.length > 0 || status === "unbounded") return undefined;
+  if (point.violation === 0) return point.cost;
+  if (!status.endsWith("optimal") || point.shortfalls.some(({ block }) => block.domain)) return undefined;
+  const prices = new Map(multipliers.map(({ block, values }) => [block, values.reduce((sum, value) => sum + Math.abs(value), 0)]));
+  return point.shortfalls.reduce((cost, { block, amount }) => cost + amount * (prices.get(block) ?? 0), point.cost);
+}
+
+function boundsOf(instance: Instance, verdict: Verdict): Result["bounds"] {
   if (!instance.model.objective) return { lower: null, upper: null };
+  const upper = attainedCost(verdict) ?? NaN;
+  const lower = Math.min(verdict.bound ?? NaN, verdict.status === "optimal" ? (verdict.point?.cost ?? NaN) : Infinity);
   if (senseOf(instance) > 0) return { lower: finiteOrNull(lower), upper: finiteOrNull(upper) };
-  return { lower: finiteOrNull(-(upper ?? NaN)), upper: finiteOrNull(-(lower ?? NaN)) };
+  return { lower: finiteOrNull(-upper), upper: finiteOrNull(-lower) };
 }
 
 /** The fields of a result that say what was found, in the user's names, sense and scale. */
@@ -46,7 +54,7 @@ export function verdictFields(instance: Instance, verdict: Verdict): Partial<Res
     objective: hasObjective ? finiteOrNull(senseOf(instance) * point.cost) : null,
     bounds: boundsOf(instance, verdict),
     violation: finiteOrNull(point?.violation),
-    certified: Number.isFinite(point?.violation) && instance.blocks.every(({ domain }) => !domain),
+    certified: Number.isFinite(point?.violation) && point?.unproved.length === 0,
     variables: point
       ? Object.fromEntries(
           shown.map((variable) => [

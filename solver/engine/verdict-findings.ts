@@ -3,7 +3,8 @@ import { FILE_START, makeFinding } from "../base/input-error";
 import { largestMagnitude } from "../base/vectors";
 import { brief, listed, quoted } from "../base/wording";
 import { variableValue } from "../model/evaluate";
-import { describeConstraint, describePlace, type Instance } from "../model/instance";
+import { describeConstraint, describePlace, describePoint, type Instance } from "../model/instance";
+import type { Unproved } from "../verify/certify";
 import { GRACE, relativeGap, type Verdict } from "../verify/verify";
 
 function infeasibility({ multipliers }: Verdict): Finding[] {
@@ -47,9 +48,17 @@ function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number)
   return makeFinding("warning", "inaccurate", message, model.objective?.at ?? model.constraints[0]?.at ?? FILE_START);
 }
 
-/** The reason, at its line, for any status that is not a solution. */
+function uncertified({ block, region }: Unproved): Finding {
+  const { constraint, domain } = block;
+  const where = region ? ` from ${describePoint(domain, region.lower)} to ${describePoint(domain, region.upper)}` : "";
+  const message = `No proof was found that ${describeConstraint(constraint)} holds${where}; there it has only been sampled. Cut that part off the index set, or rewrite what cancels or divides by zero there.`;
+  return makeFinding("warning", "uncertified", message, constraint.at, { constraints: [constraint.name] });
+}
+
+/** The reason, at its line, for whatever falls short of a proved solution. */
 export function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
   if (verdict.status === "infeasible") return infeasibility(verdict);
-  if (verdict.ray) return [unboundedness(instance, verdict.ray)];
-  return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol)] : [];
+  const doubts = verdict.point?.unproved.map(uncertified) ?? [];
+  if (verdict.ray) return [unboundedness(instance, verdict.ray), ...doubts];
+  return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;
 }

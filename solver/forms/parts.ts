@@ -3,7 +3,7 @@ import { bindingsAt } from "../model/evaluate";
 import { sizeOf } from "../model/graph";
 import { describePlace, senseOf, type Block, type Instance } from "../model/instance";
 import { AtomTable } from "../model/lowering/atoms";
-import { constantForm, scaled, type Linear } from "../model/lowering/linear";
+import { constantForm, scaled, sumOf, type Linear } from "../model/lowering/linear";
 import { Lowering } from "../model/lowering/lowering";
 
 /** A block, at one index point if it has a domain, as rows in its cone. */
@@ -22,6 +22,14 @@ export function lowerRows({ cone, expression }: Block, lowering: Lowering): Line
   for (let i = 0; i < expression.rows; i++)
     for (let j = 0; j <= i; j++) forms.push(lowering.entry(expression, i * expression.rows + j));
   return forms;
+}
+
+/** The part with `slack` added along the axis of its cone: to each row, to the head, or to the diagonal. */
+export function loosened(part: Part, slack: Linear): Part {
+  const { cone } = part.block;
+  // Row k of a lower triangle lies on the diagonal when k + 1 is a triangular number.
+  const isOnAxis = (k: number): boolean => (cone === "semidefinite" ? Number.isInteger(Math.sqrt(8 * k + 9)) : cone === "second-order" ? k === 0 : cone !== "zero");
+  return { ...part, forms: part.forms.map((form, k) => (isOnAxis(k) ? sumOf(form, slack) : form)) };
 }
 
 /** Lowers the objective and the blocks of one instance over one table of atoms. */

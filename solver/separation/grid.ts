@@ -54,6 +54,12 @@ export class Grid {
     return point;
   }
 
+  /** A finer grid that has the given points too. */
+  through(points: readonly Float64Array[]): Grid {
+    if (points.length === 0) return this;
+    return new Grid(this.axes.map((axis, i) => Float64Array.from(new Set([...axis, ...points.map((point) => point[i])])).sort()));
+  }
+
   /** The box that the neighbours of a point span. */
   cell(number: number): Box {
     const beside = (step: number): Float64Array =>

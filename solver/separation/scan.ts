@@ -48,6 +48,8 @@ export function terrainOf(piece: Piece, domain: IndexDomain): Terrain {
 class PieceScan {
   private readonly terrain: Terrain;
   private readonly isLine: boolean;
+  private readonly watched: Float64Array[] = [];
+  private count = 0;
   private grid!: Grid;
   private points!: (Float64Array | undefined)[];
   private frontiers?: Float64Array;
@@ -79,10 +81,18 @@ class PieceScan {
     return this.isLine ? peaks : distinct(peaks, cellScale(this.grid, this.grid.size >> 1));
   }
 
+  watch(point: Float64Array): void {
+    const { lower, upper } = this.piece;
+    if (this.grid.size >= MOST_POINTS || point.some((t, i) => t < lower[i] || t > upper[i])) return;
+    this.watched.push(point);
+    this.lay(this.count);
+  }
+
   private lay(count: number): void {
     const { runner, piece } = this;
     const { frontier, slots } = runner;
-    this.grid = gridOver(piece, count);
+    this.count = count;
+    this.grid = gridOver(piece, count).through(this.watched);
     this.points = pointsInside(this.grid, this.terrain, piece.limits.length > 0);
     this.values = new Float64Array(this.grid.size * runner.tape.outputs.length);
     const frontiers = (this.frontiers =
@@ -193,6 +203,11 @@ export class Scanner {
       const count = dimension === 1 ? 97 + 8 * terms : 300 * 2.5 ** dimension + 20 * terms;
       return new PieceScan(piece, domain, this.runner, Math.min(MOST_POINTS, density * count));
     });
+  }
+
+  /** From now on the grid passes through this point, so that a narrow peak there is not lost again. */
+  watch(point: Float64Array): void {
+    for (const scan of this.scans) scan.watch(point);
   }
 
   /** The peaks that may exceed `floor`, and in any case the highest of each piece; highest first. */

@@ -1,7 +1,7 @@
 import { largestMagnitude } from "../base/vectors";
 import { cholesky, symmetricEigenvalues } from "../linalg/dense";
 import { Evaluator, bindingsAt } from "../model/evaluate";
-import type { Block, Instance } from "../model/instance";
+import type { Block, Supremum } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { spreadPoints, type Peak } from "../separation/scan";
 import { isOverContinuum, violationNode, violationScanner, type ContinuumBlock } from "../separation/violation";
@@ -16,8 +16,9 @@ export interface Shortfall {
   readonly relative: number;
 }
 
-/** The verifier scans more finely than the methods, so that it does not merely repeat their blind spots. */
-const VERIFIER_DENSITY = 3.7;
+/** Without a proof the verifier scans more finely than the methods, so as not to repeat their blind spots. */
+const FINE_SCAN = 3.7;
+const MOST_PEAKS_JUDGED = 12;
 /** Large terms that cancel leave rounding error, for which this share of them is allowed as data. */
 const ROUNDING_SHARE = 1e-5;
 
@@ -41,7 +42,7 @@ function relativeIndefiniteness(matrix: Float64Array, sizes: Float64Array, order
   return Math.max(0, -symmetricEigenvalues(balanced, order)[0]);
 }
 
-function shortfallAt(block: Block, values: Evaluator, point?: Float64Array, floor = 0): Shortfall {
+export function shortfallAt(block: Block, values: Evaluator, point?: Float64Array, floor = 0): Shortfall {
   const { cone, expression } = block;
   const none = { block, point, amount: 0, relative: 0 };
   if (cone === "semidefinite" && cholesky(values.value(expression), expression.rows)) return none;
@@ -67,45 +68,41 @@ function shortfallAt(block: Block, values: Evaluator, point?: Float64Array, floo
   };
 }
 
+const typicalSizes = new WeakMap<Block, number>();
+
 /** The median size of a block's data over its index set. It stands in where the data vanishes at single points. */
-export function typicalSize(block: ContinuumBlock, values: Evaluator): number {
+export function typicalSize(block: ContinuumBlock, unknowns: number): number {
+  let typical = typicalSizes.get(block);
+  if (typical !== undefined) return typical;
+  const values = new Evaluator(new Float64Array(unknowns).fill(1));
   const points = spreadPoints(block.domain, 5);
   const step = Math.ceil(points.length / 7);
-  const sizes = points
-    .filter((_, k) => k % step === 0)
-    .map((point) => largestMagnitude(dataSizes(block, values.at(bindingsAt(block.domain.symbols, point)))));
+  const sizeAt = (point: Float64Array): number =>
+    largestMagnitude(new Magnitudes(values.at(bindingsAt(block.domain.symbols, point)), VARIABLE_SIZES.unit).of(block.expression));
+  const sizes = points.filter((_, k) => k % step === 0).map(sizeAt);
   const usable = sizes.filter((size) => size > 0 && size < Infinity).sort((a, b) => a - b);
-  return usable[usable.length >> 1] ?? 1;
+  typicalSizes.set(block, (typical = usable[usable.length >> 1] ?? 1));
+  return typical;
 }
 
-function peaksOf(block: ContinuumBlock, x: Float64Array, floor: number, size: number): Peak[] {
-  return violationScanner(block, VERIFIER_DENSITY).peaks(x, floor, 1e-15 * size);
+/** The peaks of a block's violation that may be positive, and in any case its highest. */
+export function peaksOf(block: ContinuumBlock, x: Float64Array, density = FINE_SCAN): Peak[] {
+  return violationScanner(block, density).peaks(x, 0, 1e-15 * Math.min(1, typicalSize(block, x.length)));
 }
 
-function continuumShortfalls(block: ContinuumBlock, values: Evaluator): Shortfall[] {
-  const size = typicalSize(block, values);
-  const violated = peaksOf(block, values.x, 0, size).filter(({ value }) => value > 0);
-  const at = ({ point }: Peak): Shortfall =>
-    shortfallAt(block, values.at(bindingsAt(block.domain.symbols, point)), point, Math.min(1, size));
-  return violated.slice(0, 12).map(at);
+/** Holds the highest of the given peaks against the model's own graph. */
+export function shortfallsAtPeaks(block: ContinuumBlock, peaks: readonly Peak[], values: Evaluator): Shortfall[] {
+  const floor = Math.min(1, typicalSize(block, values.x.length));
+  const violated = peaks.filter(({ value }) => value > 0).slice(0, MOST_PEAKS_JUDGED);
+  return violated.map(({ point }) => shortfallAt(block, values.at(bindingsAt(block.domain.symbols, point)), point, floor));
 }
 
-/** The point with its bounds met exactly, and with each stand-in set to the supremum that it stands for. */
-export function completed(instance: Instance, given: Float64Array): Float64Array {
-  const x = instance.bounds.clamped(given);
-  for (const { node, block } of instance.suprema) {
-    if (!isOverContinuum(block)) continue;
-    const [top] = peaksOf(block, x, 0, typicalSize(block, new Evaluator(x)));
-    if (top)
-      x[node.standIn.offset] = new Evaluator(x, bindingsAt(block.domain.symbols, top.point)).value(node.args[0])[0];
-  }
-  return x;
+/** Sets the stand-in of a supremum to the highest value that a scan finds. */
+export function settleStandIn({ node, block }: Supremum, x: Float64Array, density = FINE_SCAN): void {
+  const [top] = isOverContinuum(block) ? peaksOf(block, x, density) : [];
+  if (top) x[node.standIn.offset] = new Evaluator(x, bindingsAt(node.domain.symbols, top.point)).value(node.args[0])[0];
 }
 
-/** Every place at which the model, as written, fails at the point; the worst first. */
-export function shortfalls(instance: Instance, values: Evaluator): Shortfall[] {
-  return instance.blocks
-    .flatMap((block) => (isOverContinuum(block) ? continuumShortfalls(block, values) : shortfallAt(block, values)))
-    .filter(({ amount }) => amount > 0)
-    .sort((a, b) => (a.relative === b.relative ? 0 : b.relative - a.relative));
+export function worstFirst(found: readonly Shortfall[]): Shortfall[] {
+  return found.filter(({ amount }) => amount > 0).sort((a, b) => (a.relative === b.relative ? 0 : b.relative - a.relative));
 }

@@ -1,9 +1,10 @@
 import type { Status } from "../base/result";
+import { runToEnd } from "../base/steps";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Instance } from "../model/instance";
-import { assess, type Assessment } from "./assess";
 import { dualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
+import { certify, type Certification } from "./certify";
 import { checkedContradiction } from "./contradiction";
 import { checkedRay } from "./ray";
 
@@ -14,7 +15,7 @@ export type Interruption = "limit" | "cancelled";
 
 export interface Verdict {
   readonly status: Exclude<Status, "invalid" | "failed">;
-  readonly point?: Assessment;
+  readonly point?: Certification;
   /** A lower bound on the cost. */
   readonly bound?: number;
   /** Those of the bound, or of the contradiction when infeasible. */
@@ -22,11 +23,19 @@ export interface Verdict {
   readonly ray?: Float64Array;
 }
 
-/** The lower bound that the evidence proves, to the given accuracy. */
-export function boundFrom(evidence: Evidence | undefined, accuracy: number): number | undefined {
-  if (evidence?.kind !== "multipliers" || !evidence.program.convex) return undefined;
+/** After a cancel, the proof gets only this share of its budget. */
+const HURRIED_EFFORT = 0.1;
+
+/** The value of the Lagrangian, if the evidence shows it to be stationary. */
+export function stationaryValue(evidence: Evidence | undefined, accuracy: number): number | undefined {
+  if (evidence?.kind !== "multipliers") return undefined;
   const { value, stationarity } = dualBound(evidence.conic, evidence);
   return stationarity <= accuracy && Number.isFinite(value) ? value : undefined;
+}
+
+/** The lower bound that the evidence proves, to the given accuracy. */
+export function boundFrom(evidence: Evidence | undefined, accuracy: number): number | undefined {
+  return evidence?.kind === "multipliers" && evidence.program.convex ? stationaryValue(evidence, accuracy) : undefined;
 }
 
 /** Two-sided: a cost below the bound has been bought with violation. */
@@ -34,28 +43,31 @@ export function relativeGap(cost: number, bound: number): number {
   return Math.abs(cost - bound) / Math.max(1, Math.abs(cost));
 }
 
+/** Multipliers of a nonconvex problem speak only of the point at which they were found. */
+function isAbout(evidence: Evidence | undefined, x: Float64Array, accuracy: number): boolean {
+  return evidence?.kind === "multipliers" && x.every((value, j) => Math.abs(value - evidence.x[j]) <= Math.sqrt(accuracy) * Math.max(1, Math.abs(value)));
+}
+
 /** The one place that gives a status. It trusts nothing in the candidate that it has not checked. */
-export function verify(
-  instance: Instance,
-  { x, evidence }: Candidate,
-  tol: number,
-  interruption?: Interruption,
-): Verdict {
+export function verify(instance: Instance, { x, evidence }: Candidate, tol: number, interruption?: Interruption): Verdict {
   if (evidence?.kind === "contradiction" && evidence.program.convex) {
     const z = checkedContradiction(evidence.conic, evidence.z);
     if (z) return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
   }
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
-  const point = assess(instance, x);
+  const point = runToEnd(certify(instance, x, tol, interruption ? HURRIED_EFFORT : 1));
   const accuracy = interruption ? tol : GRACE * tol;
-  const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost);
+  const wasCutShort = interruption && point.unproved.length > 0;
+  const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost) && !wasCutShort;
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
   }
   const multipliers = evidence?.kind === "multipliers" ? multipliersOf(evidence.program, evidence.z) : [];
   const bound = instance.model.objective ? boundFrom(evidence, GRACE * tol) : 0;
-  const isOptimal = isFeasible && bound !== undefined && relativeGap(point.cost, bound) <= accuracy;
-  return { status: isOptimal ? "optimal" : shortOfIt, point, bound, multipliers };
+  const meets = (value: number | undefined): boolean => isFeasible && value !== undefined && relativeGap(point.cost, value) <= accuracy;
+  if (meets(bound)) return { status: "optimal", point, bound, multipliers };
+  const isLocal = bound === undefined && meets(stationaryValue(evidence, accuracy)) && isAbout(evidence, x, accuracy);
+  return { status: isLocal ? "locally_optimal" : shortOfIt, point, bound, multipliers };
 }

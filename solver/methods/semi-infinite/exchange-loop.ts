@@ -1,10 +1,14 @@
+import { runWhile } from "../../base/steps";
 import { largestMagnitude } from "../../base/vectors";
 import type { Part } from "../../forms/parts";
-import { senseOf, type Instance } from "../../model/instance";
+import { describePlace, senseOf, type Instance } from "../../model/instance";
 import { spreadPoints } from "../../separation/scan";
+import { isOverContinuum, violationScanner } from "../../separation/violation";
 import type { Candidate, Evidence } from "../../verify/candidate";
+import { certify } from "../../verify/certify";
 import { GRACE, boundFrom } from "../../verify/verify";
 import type { LogColumn, OptionSpec, Run } from "../method";
+import { findAnchor, movedInside, type Anchor } from "./anchor";
 import { Oracle, type Violation } from "./oracle";
 import { Relaxation, type Solved } from "./relaxation";
 
@@ -32,6 +36,8 @@ export class Finished extends Error {
 
 /** A point this far along a ray shows which index cuts the ray off. */
 const FAR_ALONG_RAY = 1e8;
+/** Peaks this close to zero are refined too: they are the points of contact. */
+const NEARLY_ACTIVE = 1e-7;
 const MOST_RAY_CUTS = 300;
 /** Subproblem solves in a row that may bring neither a higher value nor a lower violation. */
 const PATIENCE = 60;
@@ -41,7 +47,7 @@ export class ExchangeLoop {
   readonly oracle: Oracle;
   readonly relaxation: Relaxation;
   /** The violation at which the run is done. It is below `tol`, because a violation also shifts the objective. */
-  readonly aim: number;
+  aim: number;
   /** The weight of the regularization term, and the violation that the inner loop allows. */
   ridge = 0;
   gamma = 1;
@@ -52,6 +58,9 @@ export class ExchangeLoop {
   private best?: { solved: Solved; violation: number };
   private evidence?: { evidence: Evidence; bound: number };
   private ray?: Float64Array;
+  private anchor?: { found?: Anchor };
+  /** The point that `conclude` held against the proof, and the solution that it came from. */
+  private concluded?: { x: Float64Array; from: Solved };
   private dropped: Part[] = [];
   private valueAtLastDrop = -Infinity;
   private record = { value: -Infinity, violation: Infinity, iteration: 0 };
@@ -61,7 +70,7 @@ export class ExchangeLoop {
     private readonly run: Run,
   ) {
     this.oracle = new Oracle(instance);
-    this.relaxation = new Relaxation(instance, run);
+    this.relaxation = new Relaxation(instance, run, this.oracle);
     this.aim = run.tol / 20;
   }
 
@@ -106,8 +115,14 @@ export class ExchangeLoop {
       this.restoreDropped();
       solved = await this.boundedSolution(this.ridge);
     }
+    await this.adopt(solved);
+  }
+
+  /** Makes a solution the current one, and logs it as an iteration. */
+  async adopt(solved: Solved, violations = this.oracle.scan(solved.x, -NEARLY_ACTIVE)): Promise<void> {
     this.current = solved;
-    this.violations = this.oracle.scan(solved.x, this.aim);
+    this.violations = violations;
+    if (this.violation < 100 * this.aim) this.sharpenAim();
     if (this.ridge === 0) this.noteBound(solved);
     if (!this.best || this.violation <= Math.max(this.best.violation, this.aim))
       this.best = { solved, violation: this.violation };
@@ -116,12 +131,41 @@ export class ExchangeLoop {
   }
 
   /** Step 1 of both algorithms of the paper: exchange indices until none is violated by more than gamma. */
-  async exchangeUntilFeasible(): Promise<void> {
-    while (this.violation > this.gamma || (this.gamma <= this.aim && this.lookCloser())) {
+  async exchangeUntilFeasible(isLast = this.gamma <= this.aim): Promise<void> {
+    while (this.violation > (isLast ? this.aim : this.gamma) || (isLast && !(await this.conclude()))) {
       if (!this.relaxation.add(this.violations[0])) return;
       await this.solve();
       this.dropIdle();
     }
+  }
+
+  /** A point at which every constraint over a continuum holds with a margin, if one is found. It is sought once. */
+  async interiorPoint(): Promise<Anchor | undefined> {
+    return (this.anchor ??= { found: await findAnchor(this.relaxation, this.oracle, this.subproblemTol, this.ridge) }).found;
+  }
+
+  /**
+   * For a current point that the scan finds feasible: moves it strictly inside, and runs the proof. False if the proof
+   * finds a violation, which is then the first of `violations`.
+   */
+  async conclude(): Promise<boolean> {
+    const from = this.current;
+    const top = this.violations.reduce((most, { block, relative }) => (block.constraint.at === this.instance.model.objective?.at ? most : Math.max(most, relative)), -Infinity);
+    const anchor = top > -this.aim / 4 ? await this.interiorPoint() : undefined;
+    const x = (anchor && movedInside(from, top, anchor, this.aim / 2, this.run.tol / 2)) ?? from.x;
+    const proof = (await runWhile(certify(this.instance, x, this.run.tol), () => this.run.proceed())) ?? this.stop();
+    const missed = proof.missed.map((peak) => this.oracle.violation(peak.block, peak)).filter(({ relative }) => relative > 2 * this.aim);
+    if (missed.length === 0) {
+      this.concluded = { x, from };
+      return true;
+    }
+    this.run.log(`The proof found a violation that the scan had missed: ${describePlace(missed[0].block, missed[0].point)}.`);
+    for (const { block, point } of missed) violationScanner(block).watch(point);
+    this.violations = missed;
+    this.anchor = undefined;
+    this.record.violation = Infinity;
+    if (this.best) this.best.violation = Infinity;
+    return false;
   }
 
   /** Without a strictly convex cost, dropping can cycle. It cannot if the value must rise between two drops. */
@@ -142,7 +186,7 @@ export class ExchangeLoop {
   /** The solution on the working set. While that is unbounded, the index that cuts its ray off most is added. */
   async boundedSolution(ridge: number): Promise<Solved> {
     for (let cuts = 0; cuts < MOST_RAY_CUTS; cuts++) {
-      const outcome = await this.relaxation.solve(this.subproblemTol, ridge);
+      const outcome = await this.relaxation.solve(this.subproblemTol, { ridge });
       if (outcome.kind === "solved") return outcome;
       if (outcome.kind === "infeasible")
         throw new Finished({ evidence: outcome.evidence, iterations: this.iterations });
@@ -194,12 +238,12 @@ export class ExchangeLoop {
     this.dropped = [];
   }
 
-  private lookCloser(): boolean {
-    const missed = this.oracle.closeLook(this.current.x, 2 * this.aim);
-    if (missed.length === 0) return false;
-    this.violations = missed;
-    if (this.best?.solved === this.current) this.best.violation = this.violation;
-    return true;
+  /** A violation shifts the objective by the sum of the multipliers, so large ones call for a lower aim. */
+  private sharpenAim(): void {
+    let leverage = 0;
+    for (const [{ block }, weight] of this.relaxation.weightsIn(this.current)) if (isOverContinuum(block)) leverage += weight * this.oracle.sizeOf(block);
+    leverage /= Math.max(1, Math.abs(this.current.cost));
+    if (leverage > 4) this.aim = Math.min(this.aim, Math.max(this.run.tol / 5 / leverage, this.run.tol / 2000));
   }
 
   private noise({ value }: Solved): number {
@@ -231,7 +275,8 @@ export class ExchangeLoop {
   }
 
   private candidate(solved: Solved | undefined): Candidate {
-    const evidence: Evidence | undefined = this.ray ? { kind: "ray", direction: this.ray } : this.evidence?.evidence;
-    return { x: solved?.x, evidence, iterations: this.iterations };
+    const multipliers = solved?.evidence.program.convex === false ? solved.evidence : this.evidence?.evidence;
+    const evidence: Evidence | undefined = this.ray ? { kind: "ray", direction: this.ray } : multipliers;
+    return { x: this.concluded && this.concluded.from === solved ? this.concluded.x : solved?.x, evidence, iterations: this.iterations };
   }
 }

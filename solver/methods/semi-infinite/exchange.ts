@@ -12,8 +12,8 @@ export const SHRINK: OptionSpec = {
 export const EXCHANGE: Method = {
   id: "exchange",
   summary: "Explicit exchange: adds the most violated index, solves again, and drops indices without a multiplier.",
-  accepts: "semi-infinite cone programs",
-  handles: ["continuum"],
+  accepts: "semi-infinite programs with cones and smooth terms; a nonconvex one locally",
+  handles: ["continuum", "smooth", "nonconvex"],
   options: [FIRST_POINTS, SHRINK],
   columns: EXCHANGE_COLUMNS,
   run({ instance }, run) {
@@ -21,11 +21,8 @@ export const EXCHANGE: Method = {
     return loop.result(async () => {
       loop.addFirstPoints(Number(run.option(FIRST_POINTS)));
       await loop.solve();
-      for (;;) {
-        await loop.exchangeUntilFeasible();
-        if (loop.gamma <= loop.aim) return;
-        loop.gamma = Math.max(loop.aim, loop.gamma * Number(run.option(SHRINK)));
-      }
+      for (; loop.gamma > loop.aim; loop.gamma *= Number(run.option(SHRINK))) await loop.exchangeUntilFeasible(false);
+      await loop.exchangeUntilFeasible(true);
     });
   },
 };

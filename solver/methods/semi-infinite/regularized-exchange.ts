@@ -23,8 +23,8 @@ async function isGapClosed(loop: ExchangeLoop, run: Run): Promise<boolean> {
 export const REGULARIZED_EXCHANGE: Method = {
   id: "regularized-exchange",
   summary: "Exchange with a vanishing term in |x|², so that every subproblem has a solution.",
-  accepts: "semi-infinite cone programs, also those whose finite relaxations are all unbounded",
-  handles: ["continuum"],
+  accepts: "convex semi-infinite programs, also those whose finite relaxations are all unbounded",
+  handles: ["continuum", "smooth"],
   options: [FIRST_POINTS, SHRINK],
   columns: [...EXCHANGE_COLUMNS, { title: "epsilon", style: "size" }],
   run({ instance }, run) {
@@ -38,8 +38,8 @@ export const REGULARIZED_EXCHANGE: Method = {
         // Gamma falls faster than epsilon, so that among many solutions the iterates tend to the one of least norm.
         loop.gamma = Math.max(loop.aim, epsilon ** 1.25);
         await loop.solve();
-        await loop.exchangeUntilFeasible();
-        if (loop.gamma <= loop.aim && (loop.isUnbounded || (await isGapClosed(loop, run)))) return;
+        await loop.exchangeUntilFeasible(false);
+        if (loop.gamma <= loop.aim && (loop.isUnbounded || (await isGapClosed(loop, run))) && (await loop.conclude())) return;
 
         const { cost } = loop.current;
         growth = previous < 0 && cost / previous > 1 / Math.sqrt(shrink) ? growth / shrink : 1;

@@ -1,16 +1,18 @@
 import { largestMagnitude } from "../../base/vectors";
-import type { ConicProblem } from "../../forms/conic/problem";
-import { PartMaker, type Part } from "../../forms/parts";
+import { PartMaker, loosened, type Part } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
 import { multipliersOf } from "../../forms/program/multipliers";
 import type { Program } from "../../forms/program/program";
-import { hessianOf, toConic } from "../../forms/program/to-conic";
-import type { Instance } from "../../model/instance";
-import { constantForm, formValue, type Linear } from "../../model/lowering/linear";
+import { hessianOf } from "../../forms/program/to-conic";
+import { multiplySparse } from "../../linalg/sparse";
+import { dot } from "../../linalg/vector";
+import { givenStart, type Instance } from "../../model/instance";
+import { constantForm, type Linear } from "../../model/lowering/linear";
+import { isOverContinuum } from "../../separation/violation";
 import type { Evidence } from "../../verify/candidate";
-import { solveConic } from "../interior-point/solve";
 import type { Run } from "../method";
-import type { IndexPoint } from "./oracle";
+import { solveProgram } from "../solve-program";
+import type { IndexPoint, Oracle } from "./oracle";
 
 export interface Solved {
   readonly kind: "solved";
@@ -20,7 +22,7 @@ export interface Solved {
   /** The same without that term. */
   readonly cost: number;
   readonly converged: boolean;
-  /** Always about the subproblem without regularization. */
+  /** Always about the subproblem without regularization. With a margin, it bounds nothing. */
   readonly evidence: Evidence & { kind: "multipliers" };
 }
 
@@ -30,66 +32,66 @@ export type Subsolution =
   | { readonly kind: "unbounded"; readonly direction: Float64Array }
   | { readonly kind: "interrupted" };
 
+export interface Variation {
+  /** Adds (ridge / 2) |x|² to the cost. */
+  ridge?: number;
+  /** Tightens each working point by this multiple of its block's size. */
+  margin?: number;
+  /** For a smooth subproblem; by default the last solution, or the problem's own start. */
+  start?: Float64Array;
+}
+
 /** An interior-point multiplier is never exactly zero; below this share of the largest, it counts as zero. */
 const NEGLIGIBLE_MULTIPLIER = 1e-7;
 
-function withRidge(
-  conic: ConicProblem,
-  { quadratic, columns }: Program,
-  unknowns: number,
-  ridge: number,
-): ConicProblem {
-  if (ridge === 0) return conic;
+function withRidge(program: Program, unknowns: number, ridge: number): Program {
+  if (ridge === 0) return program;
+  const { row, col, value } = program.quadratic;
   const diagonal = Array.from({ length: unknowns }, (_, j) => j);
-  const terms = {
-    row: [...quadratic.row, ...diagonal],
-    col: [...quadratic.col, ...diagonal],
-    value: [...quadratic.value, ...diagonal.map(() => ridge / 2)],
-  };
-  return { ...conic, P: hessianOf(terms, columns) };
-}
-
-function costAt({ objective, quadratic }: Program, x: Float64Array): number {
-  return quadratic.value.reduce(
-    (sum, value, k) => sum + value * x[quadratic.row[k]] * x[quadratic.col[k]],
-    formValue(objective, x),
-  );
+  return { ...program, quadratic: { row: [...row, ...diagonal], col: [...col, ...diagonal], value: [...value, ...diagonal.map(() => ridge / 2)] } };
 }
 
 /** The finite problem on a working set of index points. */
 export class Relaxation {
   working: Part[] = [];
-  private readonly maker: PartMaker;
-  private readonly finite: Part[];
+  readonly maker: PartMaker;
+  readonly finite: readonly Part[];
   private objective: Linear;
+  private last: Float64Array;
 
   constructor(
     private readonly instance: Instance,
     private readonly run: Run,
+    private readonly oracle: Oracle,
   ) {
     this.maker = new PartMaker(instance);
     this.objective = this.maker.objective();
     this.finite = this.maker.finiteParts();
+    this.last = givenStart(instance);
   }
 
   /** False if the working set has that point already. */
   add({ block, point, entry }: IndexPoint): boolean {
-    const isSame = (part: Part): boolean =>
-      part.block === block && (part.entry ?? entry) === entry && point.every((t, i) => t === part.point?.[i]);
+    const isSame = (part: Part): boolean => part.block === block && (part.entry ?? entry) === entry && point.every((t, i) => t === part.point?.[i]);
     if (this.working.some(isSame)) return false;
     this.working.push(this.maker.part(block, point, entry));
     return true;
   }
 
+  /** The size of the multiplier of each index point that a subproblem had. */
+  weightsIn({ evidence: { program, z } }: Solved): Map<Part, number> {
+    const multipliers = multipliersOf(program, z);
+    return new Map(program.parts.flatMap((part, k) => (part.point ? [[part, largestMagnitude(multipliers[k].values)]] : [])));
+  }
+
   /** Removes the points whose multipliers are zero, and returns them. */
-  dropIdle({ evidence: { program, z } }: Solved): Part[] {
-    const sizes = multipliersOf(program, z)
-      .slice(this.finite.length)
-      .map(({ values }) => largestMagnitude(values));
-    const least = NEGLIGIBLE_MULTIPLIER * largestMagnitude(sizes);
-    const idle = new Set(program.parts.slice(this.finite.length).filter((_, k) => sizes[k] < least));
-    this.working = this.working.filter((part) => !idle.has(part));
-    return [...idle];
+  dropIdle(solved: Solved): Part[] {
+    const weights = this.weightsIn(solved);
+    const least = NEGLIGIBLE_MULTIPLIER * largestMagnitude([...weights.values()]);
+    const isIdle = (part: Part): boolean => (weights.get(part) ?? Infinity) < least;
+    const idle = this.working.filter(isIdle);
+    this.working = this.working.filter((part) => !isIdle(part));
+    return idle;
   }
 
   /** From here on, any feasible point will do. */
@@ -97,29 +99,24 @@ export class Relaxation {
     this.objective = constantForm(0);
   }
 
-  /** With (ridge / 2) |x|² added to the cost. */
-  async solve(tol: number, ridge = 0): Promise<Subsolution> {
+  programOn(points: readonly Part[]): Program {
+    return buildProgram(this.maker.table, this.objective, [...this.finite, ...points]);
+  }
+
+  async solve(tol: number, { ridge = 0, margin = 0, start = this.last }: Variation = {}): Promise<Subsolution> {
     const { unknowns } = this.instance;
-    const program = buildProgram(this.maker.table, this.objective, [...this.finite, ...this.working]);
-    const conic = toConic(program);
-    const outcome = await solveConic(withRidge(conic, program, unknowns, ridge), {
-      tol,
-      onIteration: () => this.run.proceed(),
-    });
+    const tightened = (part: Part): Part => (margin !== 0 && isOverContinuum(part.block) ? loosened(part, constantForm(-margin * this.oracle.sizeOf(part.block))) : part);
+    const program = this.programOn(this.working.map(tightened));
+    const outcome = await solveProgram(withRidge(program, unknowns, ridge), { tol, start, onIteration: () => this.run.proceed() });
     if (outcome.kind === "interrupted") return { kind: "interrupted" };
-    if (outcome.kind === "infeasible")
-      return { kind: "infeasible", evidence: { kind: "contradiction", program, conic, z: outcome.z } };
+    const hasCost = program.quadratic.value.length > 0;
+    const conic = ridge === 0 ? outcome.conic : { ...outcome.conic, P: hasCost ? hessianOf(program.quadratic, program.columns) : undefined };
+    if (outcome.kind === "infeasible") return { kind: "infeasible", evidence: { kind: "contradiction", program, conic, z: outcome.z } };
     const x = outcome.x.subarray(0, unknowns);
     if (outcome.kind === "improving-ray") return { kind: "unbounded", direction: x };
-    const cost = costAt(program, outcome.x);
-    const value = x.reduce((sum, entry) => sum + (ridge / 2) * entry * entry, cost);
-    return {
-      kind: "solved",
-      x,
-      value,
-      cost,
-      converged: outcome.kind === "converged",
-      evidence: { kind: "multipliers", program, conic, x: outcome.x, z: outcome.z },
-    };
+    this.last = x;
+    const cost = conic.constant + dot(conic.c, outcome.x) + (conic.P ? dot(outcome.x, multiplySparse(conic.P, outcome.x)) / 2 : 0);
+    const evidence = { kind: "multipliers", program, conic, x: outcome.x, z: outcome.z } as const;
+    return { kind: "solved", x, value: cost + (ridge / 2) * dot(x, x), cost, converged: outcome.kind === "converged", evidence };
   }
 }
