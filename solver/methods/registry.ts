@@ -3,10 +3,11 @@ import { INTERIOR_POINT } from "./interior-point/method";
 import type { Method, Problem } from "./method";
 import { NONLINEAR } from "./nonlinear/method";
 import { EXCHANGE } from "./semi-infinite/exchange";
+import { NEWTON_EXCHANGE } from "./semi-infinite/newton-exchange";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 
 /** `auto` takes the first that accepts the problem. */
-export const METHODS: readonly Method[] = [INTERIOR_POINT, NONLINEAR, REGULARIZED_EXCHANGE, EXCHANGE];
+export const METHODS: readonly Method[] = [INTERIOR_POINT, NONLINEAR, NEWTON_EXCHANGE, REGULARIZED_EXCHANGE, EXCHANGE];
 
 /** Why a method does not take a problem, or undefined if it does. */
 export function refusalOf(method: Method, problem: Problem): Occurrence | undefined {
