@@ -9,7 +9,10 @@ export function runToEnd<Result>(steps: Steps<Result>): Result {
 }
 
 /** Undefined if `proceed` said no on the way. */
-export async function runWhile<Result>(steps: Steps<Result>, proceed: () => boolean | Promise<boolean>): Promise<Result | undefined> {
+export async function runWhile<Result>(
+  steps: Steps<Result>,
+  proceed: () => boolean | Promise<boolean>,
+): Promise<Result | undefined> {
   for (;;) {
     const step = steps.next();
     if (step.done) return step.value;

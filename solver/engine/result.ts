@@ -28,12 +28,10 @@ function finiteOrNull(value: number | undefined): number | null {
 }
 
 /** The cost of a point that is proved feasible. Rounding error in finite constraints is charged at its multipliers. */
-function attainedCost({ status, point, multipliers }: Verdict): number | undefined {
+function attainedCost({ status, point, feasibleCost }: Verdict): number | undefined {
   if (!point || point.unproved.length > 0 || status === "unbounded") return undefined;
   if (point.violation === 0) return point.cost;
-  if (!status.endsWith("optimal") || point.shortfalls.some(({ block }) => block.domain)) return undefined;
-  const prices = new Map(multipliers.map(({ block, values }) => [block, values.reduce((sum, value) => sum + Math.abs(value), 0)]));
-  return point.shortfalls.reduce((cost, { block, amount }) => cost + amount * (prices.get(block) ?? 0), point.cost);
+  return status.endsWith("optimal") && point.shortfalls.every(({ block }) => !block.domain) ? feasibleCost : undefined;
 }
 
 function boundsOf(instance: Instance, verdict: Verdict): Result["bounds"] {

@@ -28,7 +28,12 @@ export function lowerRows({ cone, expression }: Block, lowering: Lowering): Line
 export function loosened(part: Part, slack: Linear): Part {
   const { cone } = part.block;
   // Row k of a lower triangle lies on the diagonal when k + 1 is a triangular number.
-  const isOnAxis = (k: number): boolean => (cone === "semidefinite" ? Number.isInteger(Math.sqrt(8 * k + 9)) : cone === "second-order" ? k === 0 : cone !== "zero");
+  const isOnAxis = (k: number): boolean =>
+    cone === "semidefinite"
+      ? Number.isInteger(Math.sqrt(8 * k + 9))
+      : cone === "second-order"
+        ? k === 0
+        : cone !== "zero";
   return { ...part, forms: part.forms.map((form, k) => (isOnAxis(k) ? sumOf(form, slack) : form)) };
 }
 

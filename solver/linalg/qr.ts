@@ -24,6 +24,24 @@ export class PivotedQr {
     scratch.copyOut(record, this.record);
   }
 
+  /** The magnitudes of R's diagonal, which fall. */
+  pivots(): Float64Array {
+    return this.record.subarray(0, this.cols).map(Math.abs);
+  }
+
+  /** For k below `rank`, the x with M x equal to column k of Q. Otherwise an x that M takes to about zero. */
+  direction(k: number, rank: number): Float64Array {
+    const { rows, cols, columns, record } = this;
+    const x = new Float64Array(cols);
+    x[k] = 1;
+    for (let j = k; j >= 0; j--) {
+      if (j < rank) x[j] /= record[j];
+      for (let i = 0; i < Math.min(j, rank); i++) x[i] -= columns[j * rows + i] * x[j];
+    }
+    for (let j = cols - 1; j >= 0; j--) exchange(x, j, record[2 * cols + j]);
+    return x;
+  }
+
   /** The columns that lie within `distance` of the span of the others, which are independent. */
   dependentColumns(distance: number): number[] {
     const { rows, cols, record } = this;

@@ -1,4 +1,3 @@
-import { clamp, largestMagnitude } from "../base/vectors";
 import type { Evaluator } from "./evaluate";
 import { Degree, sizeOf, type Node } from "./graph";
 import { BINARY_VALUE, applyOperation, entrywise } from "./operations";
@@ -12,7 +11,7 @@ export const VARIABLE_SIZES = {
   /** Leaves the largest coefficient or constant. */
   unit: (): number => 1,
   /** As `unit`, but a variable that lives on a small scale counts for less. */
-  modest: (value: number): number => clamp(Math.abs(value), 1e-3, 1),
+  modest: (value: number): number => Math.min(Math.abs(value), 1),
   /** Leaves the largest term, which sets the rounding error. */
   actual: Math.abs,
 } satisfies Record<string, VariableSize>;
@@ -21,13 +20,26 @@ function finiteMagnitude(value: number): number {
   return Number.isFinite(value) ? Math.abs(value) : 0;
 }
 
-function largestProducts(a: Float64Array, b: Float64Array, rows: number, inner: number, cols: number): Float64Array {
+export function smallerNonzero(a: number, b: number): number {
+  return a > 0 && b > 0 ? Math.min(a, b) : a + b;
+}
+
+type Chooser = (a: number, b: number) => number;
+
+function pickedProducts(
+  a: Float64Array,
+  b: Float64Array,
+  rows: number,
+  inner: number,
+  cols: number,
+  pick: Chooser,
+): Float64Array {
   const result = new Float64Array(rows * cols);
   for (let i = 0; i < rows; i++) {
     for (let k = 0; k < inner; k++) {
       const left = a[i * inner + k];
       for (let j = 0; left > 0 && j < cols; j++)
-        result[i * cols + j] = Math.max(result[i * cols + j], left * b[k * cols + j]);
+        result[i * cols + j] = pick(result[i * cols + j], left * b[k * cols + j]);
     }
   }
   return result;
@@ -40,6 +52,8 @@ export class Magnitudes {
   constructor(
     private readonly values: Evaluator,
     private readonly variableSize: VariableSize,
+    /** Chooses between two terms. */
+    private readonly pick: Chooser = Math.max,
   ) {}
 
   of(node: Node): Float64Array {
@@ -59,14 +73,14 @@ export class Magnitudes {
     switch (node.op) {
       case "sum":
         return node.args.reduce<Float64Array>(
-          (most, term) => entrywise(size, most, this.of(term), Math.max),
+          (most, term) => entrywise(size, most, this.of(term), this.pick),
           new Float64Array(1),
         );
       case "matmul":
-        return largestProducts(this.of(a), this.of(b), node.rows, a.cols, node.cols);
+        return pickedProducts(this.of(a), this.of(b), node.rows, a.cols, node.cols, this.pick);
       case "total":
       case "aggregate":
-        return Float64Array.of(largestMagnitude(this.of(a)));
+        return Float64Array.of(this.of(a).reduce((kept, entry) => this.pick(kept, entry), 0));
       case "transpose":
       case "select":
       case "blocks":
@@ -79,7 +93,7 @@ export class Magnitudes {
         return this.of(this.values.holds(node.condition) ? a : b);
       case "binary":
         if (node.fn === "times") return entrywise(size, this.of(a), this.of(b), BINARY_VALUE.times);
-        if (node.fn === "max" || node.fn === "hypot") return entrywise(size, this.of(a), this.of(b), Math.max);
+        if (node.fn === "max" || node.fn === "hypot") return entrywise(size, this.of(a), this.of(b), this.pick);
         if (node.fn !== "divide" || b.degree !== Degree.free) break;
         return entrywise(size, this.of(a), this.values.value(b), (top, bottom) => finiteMagnitude(top / bottom));
       case "apply":

@@ -57,7 +57,9 @@ export class Grid {
   /** A finer grid that has the given points too. */
   through(points: readonly Float64Array[]): Grid {
     if (points.length === 0) return this;
-    return new Grid(this.axes.map((axis, i) => Float64Array.from(new Set([...axis, ...points.map((point) => point[i])])).sort()));
+    return new Grid(
+      this.axes.map((axis, i) => Float64Array.from(new Set([...axis, ...points.map((point) => point[i])])).sort()),
+    );
   }
 
   /** The box that the neighbours of a point span. */

@@ -34,6 +34,8 @@ export function assess(instance: Instance, point: Float64Array): Assessment {
   const x = instance.bounds.clamped(point);
   for (const supremum of instance.suprema) settleStandIn(supremum, x);
   const values = new Evaluator(x);
-  const found = instance.blocks.filter(isOverContinuum).flatMap((block) => shortfallsAtPeaks(block, peaksOf(block, x), values));
+  const found = instance.blocks
+    .filter(isOverContinuum)
+    .flatMap((block) => shortfallsAtPeaks(block, peaksOf(block, x), values));
   return assessment(instance, values, found);
 }

@@ -8,6 +8,7 @@ export interface DualBound {
   readonly value: number;
   /** The largest slope of the Lagrangian, relative to the terms that should cancel in it. */
   readonly stationarity: number;
+  readonly slope: Float64Array;
 }
 
 /** For each column, how far it must move to matter as much as the others do in some row that it shares with them. */
@@ -44,5 +45,9 @@ export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint): D
     (most, entry, j) => Math.max(most, Math.abs(entry) / Math.max(gross[j], size / spans[j])),
     0,
   );
-  return { value: slope.reduce((sum, entry, j) => sum + entry * x[j] - Math.abs(entry * x[j]), dual), stationarity };
+  return {
+    value: slope.reduce((sum, entry, j) => sum + entry * x[j] - Math.abs(entry * x[j]), dual),
+    stationarity,
+    slope,
+  };
 }

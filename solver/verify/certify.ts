@@ -6,7 +6,7 @@ import { Prover } from "../separation/proof/prover";
 import type { Peak } from "../separation/scan";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
 import { assessment, type Assessment } from "./assess";
-import { peaksOf, settleStandIn, shortfallsAtPeaks, typicalSize, type Shortfall } from "./feasibility";
+import { peaksOf, settleStandIn, shortfallsAtPeaks, sizeAtPeak, typicalSize, type Shortfall } from "./feasibility";
 
 export interface Unproved {
   readonly block: ContinuumBlock;
@@ -48,6 +48,7 @@ function* boundOf(block: ContinuumBlock, x: Float64Array, tol: number, effort: n
   const scanned = peaksOf(block, x, 1);
   const seen = scanned[0]?.value ?? -Infinity;
   const found: Peak[] = [];
+  const allowance = ROUNDING_ALLOWANCE * tol * sizeAtPeak(block, scanned[0], x);
   const outcome = (rest: Pick<BlockBound, "bound" | "region">): BlockBound => ({
     ...rest,
     peaks: [...found, ...scanned],
@@ -56,7 +57,7 @@ function* boundOf(block: ContinuumBlock, x: Float64Array, tol: number, effort: n
   for (let attempt = 0, top = seen; top < Infinity && attempt < MOST_ATTEMPTS; attempt++) {
     // Each higher peak that turns up raises the aim by more, so that a row of them is not climbed one by one.
     const aim = top < 0 ? 0 : top * (1 + 1e-3 * 3 ** attempt) + SLACK * tol * Math.min(1, size);
-    const proof = yield* proverOf(block).prove(x, { aim, ceiling: aim + ROUNDING_ALLOWANCE * tol * size, effort });
+    const proof = yield* proverOf(block).prove(x, { aim, ceiling: aim + allowance, effort });
     if (proof.kind === "proved") return outcome({ bound: proof.bound });
     if (proof.kind === "undecided") {
       const [finer] = peaksOf(block, x);
@@ -74,7 +75,14 @@ function provedShortfalls(block: ContinuumBlock, { bound, peaks }: BlockBound, v
   if (bound === undefined || bound <= 0) return atPeaks;
   const [highest = { block, point: peaks[0]?.point, amount: 0, relative: 0 }] = atPeaks;
   const beyond = Math.max(0, bound - highest.amount);
-  return [{ ...highest, amount: highest.amount + beyond, relative: highest.relative + beyond / typicalSize(block, values.x.length) }, ...atPeaks.slice(1)];
+  return [
+    {
+      ...highest,
+      amount: highest.amount + beyond,
+      relative: highest.relative + beyond / sizeAtPeak(block, peaks[0], values.x),
+    },
+    ...atPeaks.slice(1),
+  ];
 }
 
 const latest = new WeakMap<Instance, { point: Float64Array; certification: Certification }>();
@@ -101,7 +109,11 @@ export function* certify(instance: Instance, point: Float64Array, tol: number, e
   }
   const values = new Evaluator(x);
   const certification: Certification = {
-    ...assessment(instance, values, [...bounds].flatMap(([block, result]) => provedShortfalls(block, result, values))),
+    ...assessment(
+      instance,
+      values,
+      [...bounds].flatMap(([block, result]) => provedShortfalls(block, result, values)),
+    ),
     unproved: [...bounds].flatMap(([block, { bound, region }]) => (bound === undefined ? [{ block, region }] : [])),
     missed: [...bounds].flatMap(([block, { missed }]) => missed.map((peak) => ({ ...peak, block }))),
   };

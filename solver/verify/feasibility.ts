@@ -2,7 +2,7 @@ import { largestMagnitude } from "../base/vectors";
 import { cholesky, symmetricEigenvalues } from "../linalg/dense";
 import { Evaluator, bindingsAt } from "../model/evaluate";
 import type { Block, Supremum } from "../model/instance";
-import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
+import { Magnitudes, VARIABLE_SIZES, smallerNonzero } from "../model/magnitude";
 import { spreadPoints, type Peak } from "../separation/scan";
 import { isOverContinuum, violationNode, violationScanner, type ContinuumBlock } from "../separation/violation";
 
@@ -14,20 +14,33 @@ export interface Shortfall {
   readonly amount: number;
   /** Relative to the size of the constraint's data. */
   readonly relative: number;
+  readonly byEntry?: Float64Array;
 }
 
 /** Without a proof the verifier scans more finely than the methods, so as not to repeat their blind spots. */
 const FINE_SCAN = 3.7;
 const MOST_PEAKS_JUDGED = 12;
 /** Large terms that cancel leave rounding error, for which this share of them is allowed as data. */
-const ROUNDING_SHARE = 1e-5;
+const ROUNDING_SHARE = 1e-7;
+/** Beside a constant term, a coefficient counts for at least this share of itself, however small its variable is. */
+const LEAST_COEFFICIENT_SHARE = 1e-3;
 
 /** For each entry of a block's expression, the size of its data. Large values of the variables do not inflate it. */
 export function dataSizes({ expression }: Block, values: Evaluator): Float64Array {
   const [constants, units, modest, actual] = (["none", "unit", "modest", "actual"] as const).map((rule) =>
     new Magnitudes(values, VARIABLE_SIZES[rule]).of(expression),
   );
-  return units.map((unit, i) => Math.max(constants[i] > 1e-12 * unit ? modest[i] : unit, ROUNDING_SHARE * actual[i]));
+  // One huge coefficient, on a variable that is as good as zero, must not excuse a violation.
+  const least =
+    largestMagnitude(units) > 1 ? new Magnitudes(values, VARIABLE_SIZES.unit, smallerNonzero).of(expression) : units;
+  return units.map((unit, i) => {
+    const coefficient = Math.max(Math.min(1, unit), least[i]);
+    return Math.max(
+      modest[i],
+      ROUNDING_SHARE * actual[i],
+      coefficient * (constants[i] > 1e-12 * coefficient ? LEAST_COEFFICIENT_SHARE : 1),
+    );
+  });
 }
 
 function ratio(amount: number, size: number): number {
@@ -64,6 +77,7 @@ export function shortfallAt(block: Block, values: Evaluator, point?: Float64Arra
     block,
     point,
     amount,
+    byEntry: violation,
     relative: violation.reduce((most, entry, k) => Math.max(most, ratio(entry, sizeOfEntry(k))), 0),
   };
 }
@@ -74,11 +88,11 @@ const typicalSizes = new WeakMap<Block, number>();
 export function typicalSize(block: ContinuumBlock, unknowns: number): number {
   let typical = typicalSizes.get(block);
   if (typical !== undefined) return typical;
-  const values = new Evaluator(new Float64Array(unknowns).fill(1));
+  const values = new Evaluator(new Float64Array(unknowns));
   const points = spreadPoints(block.domain, 5);
   const step = Math.ceil(points.length / 7);
   const sizeAt = (point: Float64Array): number =>
-    largestMagnitude(new Magnitudes(values.at(bindingsAt(block.domain.symbols, point)), VARIABLE_SIZES.unit).of(block.expression));
+    largestMagnitude(dataSizes(block, values.at(bindingsAt(block.domain.symbols, point))));
   const sizes = points.filter((_, k) => k % step === 0).map(sizeAt);
   const usable = sizes.filter((size) => size > 0 && size < Infinity).sort((a, b) => a - b);
   typicalSizes.set(block, (typical = usable[usable.length >> 1] ?? 1));
@@ -94,7 +108,9 @@ export function peaksOf(block: ContinuumBlock, x: Float64Array, density = FINE_S
 export function shortfallsAtPeaks(block: ContinuumBlock, peaks: readonly Peak[], values: Evaluator): Shortfall[] {
   const floor = Math.min(1, typicalSize(block, values.x.length));
   const violated = peaks.filter(({ value }) => value > 0).slice(0, MOST_PEAKS_JUDGED);
-  return violated.map(({ point }) => shortfallAt(block, values.at(bindingsAt(block.domain.symbols, point)), point, floor));
+  return violated.map(({ point }) =>
+    shortfallAt(block, values.at(bindingsAt(block.domain.symbols, point)), point, floor),
+  );
 }
 
 /** Sets the stand-in of a supremum to the highest value that a scan finds. */
@@ -103,6 +119,14 @@ export function settleStandIn({ node, block }: Supremum, x: Float64Array, densit
   if (top) x[node.standIn.offset] = new Evaluator(x, bindingsAt(node.domain.symbols, top.point)).value(node.args[0])[0];
 }
 
+/** The size of a block's data at a peak, which includes the allowance for rounding in large terms. */
+export function sizeAtPeak(block: ContinuumBlock, peak: Peak | undefined, x: Float64Array): number {
+  const sizes = peak ? dataSizes(block, new Evaluator(x, bindingsAt(block.domain.symbols, peak.point))) : [];
+  return Math.max(largestMagnitude(sizes), typicalSize(block, x.length));
+}
+
 export function worstFirst(found: readonly Shortfall[]): Shortfall[] {
-  return found.filter(({ amount }) => amount > 0).sort((a, b) => (a.relative === b.relative ? 0 : b.relative - a.relative));
+  return found
+    .filter(({ amount }) => amount > 0)
+    .sort((a, b) => (a.relative === b.relative ? 0 : b.relative - a.relative));
 }

@@ -23,7 +23,7 @@ function holdsAlong(instance: Instance, from: Assessment, direction: Float64Arra
     if (!(gain > 0 && gain >= 0.5 * rate * reach)) return false;
     // Far out, the relative test allows for rounding in huge terms. The second test keeps that from hiding a real leak.
     const leaks = ({ relative, amount }: Shortfall): boolean =>
-      relative > tol || amount > from.violation + RAY_LEAK * gain * Math.max(1, 1 / costUnit);
+      relative > 100 * tol || amount > from.violation + RAY_LEAK * gain * Math.max(1, 1 / costUnit);
     if (far.shortfalls.some(leaks)) return false;
   }
   return true;

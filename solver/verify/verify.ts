@@ -1,11 +1,13 @@
 import type { Status } from "../base/result";
 import { runToEnd } from "../base/steps";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
-import type { Instance } from "../model/instance";
+import type { Block, Instance } from "../model/instance";
 import { dualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
 import { certify, type Certification } from "./certify";
 import { checkedContradiction } from "./contradiction";
+import type { Shortfall } from "./feasibility";
+import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
 import { checkedRay } from "./ray";
 
 /** A run that can get no further counts as converged within this many times `tol`. */
@@ -18,6 +20,8 @@ export interface Verdict {
   readonly point?: Certification;
   /** A lower bound on the cost. */
   readonly bound?: number;
+  /** The cost of the point, with its violations charged at their multipliers. */
+  readonly feasibleCost?: number;
   /** Those of the bound, or of the contradiction when infeasible. */
   readonly multipliers: readonly Multiplier[];
   readonly ray?: Float64Array;
@@ -45,14 +49,44 @@ export function relativeGap(cost: number, bound: number): number {
 
 /** Multipliers of a nonconvex problem speak only of the point at which they were found. */
 function isAbout(evidence: Evidence | undefined, x: Float64Array, accuracy: number): boolean {
-  return evidence?.kind === "multipliers" && x.every((value, j) => Math.abs(value - evidence.x[j]) <= Math.sqrt(accuracy) * Math.max(1, Math.abs(value)));
+  return (
+    evidence?.kind === "multipliers" &&
+    x.every((value, j) => Math.abs(value - evidence.x[j]) <= Math.sqrt(accuracy) * Math.max(1, Math.abs(value)))
+  );
+}
+
+/** To first order, what the point has gained by its violations. */
+function pricedViolation({ shortfalls }: Certification, multipliers: readonly Multiplier[]): number {
+  const unpaid = new Map<Block, Shortfall>();
+  for (const shortfall of shortfalls) {
+    if (shortfall.amount > (unpaid.get(shortfall.block)?.amount ?? 0)) unpaid.set(shortfall.block, shortfall);
+  }
+  let total = 0;
+  for (const { block, values } of multipliers) {
+    const { amount, byEntry: own } = unpaid.get(block) ?? {};
+    if (amount === undefined) continue;
+    const { cone, expression } = block;
+
+    if (cone === "second-order") total += amount * values[0];
+    else if (cone === "semidefinite")
+      for (let i = 0; i < expression.rows; i++) total += amount * values[i * (expression.rows + 1)];
+    else
+      values.forEach((value, k) => (total += Math.abs(value) * (own && !block.domain ? Math.max(0, own[k]) : amount)));
+  }
+  return total;
 }
 
 /** The one place that gives a status. It trusts nothing in the candidate that it has not checked. */
-export function verify(instance: Instance, { x, evidence }: Candidate, tol: number, interruption?: Interruption): Verdict {
+export function verify(
+  instance: Instance,
+  { x, evidence }: Candidate,
+  tol: number,
+  interruption?: Interruption,
+): Verdict {
   if (evidence?.kind === "contradiction" && evidence.program.convex) {
     const z = checkedContradiction(evidence.conic, evidence.z);
-    if (z) return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
+    if (z && !isHiddenByBasis(instance, evidence, z))
+      return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
   }
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
@@ -65,9 +99,17 @@ export function verify(instance: Instance, { x, evidence }: Candidate, tol: numb
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
   }
   const multipliers = evidence?.kind === "multipliers" ? multipliersOf(evidence.program, evidence.z) : [];
-  const bound = instance.model.objective ? boundFrom(evidence, GRACE * tol) : 0;
-  const meets = (value: number | undefined): boolean => isFeasible && value !== undefined && relativeGap(point.cost, value) <= accuracy;
-  if (meets(bound)) return { status: "optimal", point, bound, multipliers };
+  const claimed = instance.model.objective ? boundFrom(evidence, GRACE * tol) : 0;
+  const bound =
+    claimed === undefined || !instance.model.objective
+      ? claimed
+      : claimed - gainHiddenByBasis(instance, evidence, point.x);
+  const feasibleCost = point.cost + pricedViolation(point, multipliers);
+  const meets = (value: number | undefined): boolean =>
+    isFeasible &&
+    value !== undefined &&
+    Math.max(relativeGap(point.cost, value), relativeGap(feasibleCost, value)) <= accuracy;
+  if (meets(bound)) return { status: "optimal", point, bound, multipliers, feasibleCost };
   const isLocal = bound === undefined && meets(stationaryValue(evidence, accuracy)) && isAbout(evidence, x, accuracy);
-  return { status: isLocal ? "locally_optimal" : shortOfIt, point, bound, multipliers };
+  return { status: isLocal ? "locally_optimal" : shortOfIt, point, bound, multipliers, feasibleCost };
 }

@@ -13,7 +13,12 @@ const MARGINS = [1e-5, 1e-7];
 const MOST_ROUNDS = 10;
 
 /** Solves the problem with its continua tightened, roughly. The working set is left as it was. */
-export async function findAnchor(relaxation: Relaxation, oracle: Oracle, tol: number, ridge: number): Promise<Anchor | undefined> {
+export async function findAnchor(
+  relaxation: Relaxation,
+  oracle: Oracle,
+  tol: number,
+  ridge: number,
+): Promise<Anchor | undefined> {
   if (oracle.blocks.some(({ cone }) => cone === "zero")) return undefined;
   const working = [...relaxation.working];
   try {
@@ -25,7 +30,9 @@ export async function findAnchor(relaxation: Relaxation, oracle: Oracle, tol: nu
         if (solved.kind === "unbounded" && ridge === 0) ridge = margin ** 2;
         else if (solved.kind !== "solved") break;
         if (solved.kind !== "solved") continue;
-        const peaks = oracle.scan(solved.x, -margin).filter(({ relative }, rank) => rank === 0 || relative > -margin / 2);
+        const peaks = oracle
+          .scan(solved.x, -margin)
+          .filter(({ relative }, rank) => rank === 0 || relative > -margin / 2);
         if (peaks[0]?.relative <= -margin / 2) return { x: solved.x, cost: solved.cost, margin: -peaks[0].relative };
         if (peaks.filter((peak) => relaxation.add(peak)).length === 0) break;
       }
@@ -40,7 +47,13 @@ export async function findAnchor(relaxation: Relaxation, oracle: Oracle, tol: nu
  * The point on the way to the anchor at which, by convexity, a violation of `top` has become a margin of `depth`.
  * Undefined if that would raise the cost by more than the relative `allowance`.
  */
-export function movedInside({ x, cost }: Solved, top: number, anchor: Anchor, depth: number, allowance: number): Float64Array | undefined {
+export function movedInside(
+  { x, cost }: Solved,
+  top: number,
+  anchor: Anchor,
+  depth: number,
+  allowance: number,
+): Float64Array | undefined {
   const share = Math.min(1, (top + depth) / (top + anchor.margin));
   if (share * (anchor.cost - cost) > allowance * Math.max(1, Math.abs(cost))) return undefined;
   return x.map((value, j) => value + share * (anchor.x[j] - value));

@@ -35,10 +35,9 @@ export class Finished extends Error {
 }
 
 /** A point this far along a ray shows which index cuts the ray off. */
-const FAR_ALONG_RAY = 1e8;
+const FAR_ALONG_RAY = 1e13;
 /** Peaks this close to zero are refined too: they are the points of contact. */
 const NEARLY_ACTIVE = 1e-7;
-const MOST_RAY_CUTS = 300;
 /** Subproblem solves in a row that may bring neither a higher value nor a lower violation. */
 const PATIENCE = 60;
 
@@ -141,7 +140,8 @@ export class ExchangeLoop {
 
   /** A point at which every constraint over a continuum holds with a margin, if one is found. It is sought once. */
   async interiorPoint(): Promise<Anchor | undefined> {
-    return (this.anchor ??= { found: await findAnchor(this.relaxation, this.oracle, this.subproblemTol, this.ridge) }).found;
+    return (this.anchor ??= { found: await findAnchor(this.relaxation, this.oracle, this.subproblemTol, this.ridge) })
+      .found;
   }
 
   /**
@@ -150,16 +150,24 @@ export class ExchangeLoop {
    */
   async conclude(): Promise<boolean> {
     const from = this.current;
-    const top = this.violations.reduce((most, { block, relative }) => (block.constraint.at === this.instance.model.objective?.at ? most : Math.max(most, relative)), -Infinity);
+    const top = this.violations.reduce(
+      (most, { block, relative }) =>
+        block.constraint.at === this.instance.model.objective?.at ? most : Math.max(most, relative),
+      -Infinity,
+    );
     const anchor = top > -this.aim / 4 ? await this.interiorPoint() : undefined;
     const x = (anchor && movedInside(from, top, anchor, this.aim / 2, this.run.tol / 2)) ?? from.x;
     const proof = (await runWhile(certify(this.instance, x, this.run.tol), () => this.run.proceed())) ?? this.stop();
-    const missed = proof.missed.map((peak) => this.oracle.violation(peak.block, peak)).filter(({ relative }) => relative > 2 * this.aim);
+    const missed = proof.missed
+      .map((peak) => this.oracle.violation(peak.block, peak))
+      .filter(({ relative }) => relative > 2 * this.aim);
     if (missed.length === 0) {
       this.concluded = { x, from };
       return true;
     }
-    this.run.log(`The proof found a violation that the scan had missed: ${describePlace(missed[0].block, missed[0].point)}.`);
+    this.run.log(
+      `The proof found a violation that the scan had missed: ${describePlace(missed[0].block, missed[0].point)}.`,
+    );
     for (const { block, point } of missed) violationScanner(block).watch(point);
     this.violations = missed;
     this.anchor = undefined;
@@ -185,7 +193,7 @@ export class ExchangeLoop {
 
   /** The solution on the working set. While that is unbounded, the index that cuts its ray off most is added. */
   async boundedSolution(ridge: number): Promise<Solved> {
-    for (let cuts = 0; cuts < MOST_RAY_CUTS; cuts++) {
+    for (let cuts = 0; cuts < 40 + 5 * Math.min(200, this.instance.unknowns); cuts++) {
       const outcome = await this.relaxation.solve(this.subproblemTol, { ridge });
       if (outcome.kind === "solved") return outcome;
       if (outcome.kind === "infeasible")
@@ -220,7 +228,7 @@ export class ExchangeLoop {
       direction.map(() => 0),
       0,
     );
-    return worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-12 * FAR_ALONG_RAY && this.relaxation.add(worst);
+    return worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-13 * FAR_ALONG_RAY && this.relaxation.add(worst);
   }
 
   private seekStartOf(direction: Float64Array): void {
@@ -241,7 +249,8 @@ export class ExchangeLoop {
   /** A violation shifts the objective by the sum of the multipliers, so large ones call for a lower aim. */
   private sharpenAim(): void {
     let leverage = 0;
-    for (const [{ block }, weight] of this.relaxation.weightsIn(this.current)) if (isOverContinuum(block)) leverage += weight * this.oracle.sizeOf(block);
+    for (const [{ block }, weight] of this.relaxation.weightsIn(this.current))
+      if (isOverContinuum(block)) leverage += weight * this.oracle.sizeOf(block);
     leverage /= Math.max(1, Math.abs(this.current.cost));
     if (leverage > 4) this.aim = Math.min(this.aim, Math.max(this.run.tol / 5 / leverage, this.run.tol / 2000));
   }
@@ -277,6 +286,10 @@ export class ExchangeLoop {
   private candidate(solved: Solved | undefined): Candidate {
     const multipliers = solved?.evidence.program.convex === false ? solved.evidence : this.evidence?.evidence;
     const evidence: Evidence | undefined = this.ray ? { kind: "ray", direction: this.ray } : multipliers;
-    return { x: this.concluded && this.concluded.from === solved ? this.concluded.x : solved?.x, evidence, iterations: this.iterations };
+    return {
+      x: this.concluded && this.concluded.from === solved ? this.concluded.x : solved?.x,
+      evidence,
+      iterations: this.iterations,
+    };
   }
 }

@@ -12,7 +12,10 @@ const MOST_FIRST_POINTS = 1500;
 /** Unknowns that no cone of their own holds: it takes about one index point to pin each. */
 function looseUnknowns({ blocks, unknowns }: Instance): number {
   const held = blocks.filter(({ cone, expression }) => cone === "semidefinite" && expression.op === "variable");
-  return Math.max(1, held.reduce((left, { expression: { rows } }) => left - (rows * (rows + 1)) / 2, unknowns));
+  return Math.max(
+    1,
+    held.reduce((left, { expression: { rows } }) => left - (rows * (rows + 1)) / 2, unknowns),
+  );
 }
 
 function extentOf({ domain }: ContinuumBlock): number {
@@ -26,7 +29,8 @@ function addFirstPoints(loop: ExchangeLoop, instance: Instance): void {
   const wanted = Math.min(MOST_FIRST_POINTS, 3 * looseUnknowns(instance));
   for (const block of blocks) {
     const share = extentOf(block) / whole / piecesOf(block.domain).length / Math.sqrt(sizeOf(block.expression)) || 0;
-    for (const point of spreadPoints(block.domain, 7 + Math.round(wanted * share))) loop.relaxation.add({ block, point });
+    for (const point of spreadPoints(block.domain, 7 + Math.round(wanted * share)))
+      loop.relaxation.add({ block, point });
   }
 }
 
@@ -36,7 +40,9 @@ async function isFinishedByNewton(loop: ExchangeLoop, run: Run): Promise<boolean
     for (const peak of outcome.peaks) if (peak.relative > -loop.aim) loop.relaxation.add(peak);
     return false;
   }
-  run.log(`Newton's method solved the KKT system of the active indices in ${outcome.steps} ${outcome.steps === 1 ? "step" : "steps"}.`);
+  run.log(
+    `Newton's method solved the KKT system of the active indices in ${outcome.steps} ${outcome.steps === 1 ? "step" : "steps"}.`,
+  );
   loop.relaxation.working.push(...outcome.solved.evidence.program.parts.filter(({ point }) => point));
   await loop.adopt(outcome.solved, outcome.peaks);
   return true;
@@ -59,7 +65,13 @@ export const NEWTON_EXCHANGE: Method = {
       // Newton's method fails for good on a degenerate problem, so each failure makes the next try wait longer.
       for (let round = 0, nextTry = 0; ; round++) {
         const before = loop.relaxation.working.length;
-        if (round >= nextTry && loop.violation > loop.aim && !loop.isUnbounded && !(await isFinishedByNewton(loop, run))) nextTry = 1.4 * round;
+        if (
+          round >= nextTry &&
+          loop.violation > loop.aim &&
+          !loop.isUnbounded &&
+          !(await isFinishedByNewton(loop, run))
+        )
+          nextTry = 1.4 * round;
         if (loop.violation <= loop.aim && (await loop.conclude())) return;
         for (const peak of loop.violations) if (peak.relative > loop.aim / 2) loop.relaxation.add(peak);
         if (loop.relaxation.working.length === before) return;

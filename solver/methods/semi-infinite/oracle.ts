@@ -28,7 +28,9 @@ export class Oracle {
   scan(x: Float64Array, floor: number): Violation[] {
     const found = this.blocks.flatMap((block) => {
       const size = this.sizeOf(block);
-      return violationScanner(block).peaks(x, floor * size, 1e-15 * size).map((peak) => this.violation(block, peak));
+      return violationScanner(block)
+        .peaks(x, floor * size, 1e-15 * size)
+        .map((peak) => this.violation(block, peak));
     });
     return found.sort((a, b) => (a.relative === b.relative ? 0 : b.relative - a.relative));
   }

@@ -39,7 +39,8 @@ export const REGULARIZED_EXCHANGE: Method = {
         loop.gamma = Math.max(loop.aim, epsilon ** 1.25);
         await loop.solve();
         await loop.exchangeUntilFeasible(false);
-        if (loop.gamma <= loop.aim && (loop.isUnbounded || (await isGapClosed(loop, run))) && (await loop.conclude())) return;
+        if (loop.gamma <= loop.aim && (loop.isUnbounded || (await isGapClosed(loop, run))) && (await loop.conclude()))
+          return;
 
         const { cost } = loop.current;
         growth = previous < 0 && cost / previous > 1 / Math.sqrt(shrink) ? growth / shrink : 1;

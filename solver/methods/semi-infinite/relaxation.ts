@@ -1,9 +1,10 @@
 import { largestMagnitude } from "../../base/vectors";
+import { betterBasis } from "../../forms/basis";
 import { PartMaker, loosened, type Part } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
 import { multipliersOf } from "../../forms/program/multipliers";
 import type { Program } from "../../forms/program/program";
-import { hessianOf } from "../../forms/program/to-conic";
+import { hessianOf, toConic } from "../../forms/program/to-conic";
 import { multiplySparse } from "../../linalg/sparse";
 import { dot } from "../../linalg/vector";
 import { givenStart, type Instance } from "../../model/instance";
@@ -13,6 +14,7 @@ import type { Evidence } from "../../verify/candidate";
 import type { Run } from "../method";
 import { solveProgram } from "../solve-program";
 import type { IndexPoint, Oracle } from "./oracle";
+import { solvePreconditioned } from "./preconditioned";
 
 export interface Solved {
   readonly kind: "solved";
@@ -48,7 +50,14 @@ function withRidge(program: Program, unknowns: number, ridge: number): Program {
   if (ridge === 0) return program;
   const { row, col, value } = program.quadratic;
   const diagonal = Array.from({ length: unknowns }, (_, j) => j);
-  return { ...program, quadratic: { row: [...row, ...diagonal], col: [...col, ...diagonal], value: [...value, ...diagonal.map(() => ridge / 2)] } };
+  return {
+    ...program,
+    quadratic: {
+      row: [...row, ...diagonal],
+      col: [...col, ...diagonal],
+      value: [...value, ...diagonal.map(() => ridge / 2)],
+    },
+  };
 }
 
 /** The finite problem on a working set of index points. */
@@ -72,7 +81,8 @@ export class Relaxation {
 
   /** False if the working set has that point already. */
   add({ block, point, entry }: IndexPoint): boolean {
-    const isSame = (part: Part): boolean => part.block === block && (part.entry ?? entry) === entry && point.every((t, i) => t === part.point?.[i]);
+    const isSame = (part: Part): boolean =>
+      part.block === block && (part.entry ?? entry) === entry && point.every((t, i) => t === part.point?.[i]);
     if (this.working.some(isSame)) return false;
     this.working.push(this.maker.part(block, point, entry));
     return true;
@@ -81,7 +91,9 @@ export class Relaxation {
   /** The size of the multiplier of each index point that a subproblem had. */
   weightsIn({ evidence: { program, z } }: Solved): Map<Part, number> {
     const multipliers = multipliersOf(program, z);
-    return new Map(program.parts.flatMap((part, k) => (part.point ? [[part, largestMagnitude(multipliers[k].values)]] : [])));
+    return new Map(
+      program.parts.flatMap((part, k) => (part.point ? [[part, largestMagnitude(multipliers[k].values)]] : [])),
+    );
   }
 
   /** Removes the points whose multipliers are zero, and returns them. */
@@ -105,18 +117,39 @@ export class Relaxation {
 
   async solve(tol: number, { ridge = 0, margin = 0, start = this.last }: Variation = {}): Promise<Subsolution> {
     const { unknowns } = this.instance;
-    const tightened = (part: Part): Part => (margin !== 0 && isOverContinuum(part.block) ? loosened(part, constantForm(-margin * this.oracle.sizeOf(part.block))) : part);
+    const tightened = (part: Part): Part =>
+      margin !== 0 && isOverContinuum(part.block)
+        ? loosened(part, constantForm(-margin * this.oracle.sizeOf(part.block)))
+        : part;
     const program = this.programOn(this.working.map(tightened));
-    const outcome = await solveProgram(withRidge(program, unknowns, ridge), { tol, start, onIteration: () => this.run.proceed() });
+    const settings = { tol, start, onIteration: (): boolean | Promise<boolean> => this.run.proceed() };
+    const isPlain =
+      ridge === 0 && program.smooth.length === 0 && program.quadratic.row.every((column) => column >= unknowns);
+    const basis = isPlain ? betterBasis(this.instance, program) : undefined;
+    const outcome = await (basis
+      ? solvePreconditioned(toConic(program), basis, settings)
+      : solveProgram(withRidge(program, unknowns, ridge), settings));
     if (outcome.kind === "interrupted") return { kind: "interrupted" };
     const hasCost = program.quadratic.value.length > 0;
-    const conic = ridge === 0 ? outcome.conic : { ...outcome.conic, P: hasCost ? hessianOf(program.quadratic, program.columns) : undefined };
-    if (outcome.kind === "infeasible") return { kind: "infeasible", evidence: { kind: "contradiction", program, conic, z: outcome.z } };
+    const conic =
+      ridge === 0
+        ? outcome.conic
+        : { ...outcome.conic, P: hasCost ? hessianOf(program.quadratic, program.columns) : undefined };
+    if (outcome.kind === "infeasible")
+      return { kind: "infeasible", evidence: { kind: "contradiction", program, conic, z: outcome.z } };
     const x = outcome.x.subarray(0, unknowns);
     if (outcome.kind === "improving-ray") return { kind: "unbounded", direction: x };
     this.last = x;
-    const cost = conic.constant + dot(conic.c, outcome.x) + (conic.P ? dot(outcome.x, multiplySparse(conic.P, outcome.x)) / 2 : 0);
+    const cost =
+      conic.constant + dot(conic.c, outcome.x) + (conic.P ? dot(outcome.x, multiplySparse(conic.P, outcome.x)) / 2 : 0);
     const evidence = { kind: "multipliers", program, conic, x: outcome.x, z: outcome.z } as const;
-    return { kind: "solved", x, value: cost + (ridge / 2) * dot(x, x), cost, converged: outcome.kind === "converged", evidence };
+    return {
+      kind: "solved",
+      x,
+      value: cost + (ridge / 2) * dot(x, x),
+      cost,
+      converged: outcome.kind === "converged",
+      evidence,
+    };
   }
 }

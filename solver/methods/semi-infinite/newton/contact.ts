@@ -21,10 +21,15 @@ export function hold(conic: ConicProblem, face: Face, rows: Float64Array, column
 }
 
 /** The tightest face of a constraint at one index point; undefined if the constraint is not plain rows in cones. */
-export function contactAt(maker: PartMaker, { block, point, entry }: IndexPoint, x: Float64Array): (Held & { part: Part }) | undefined {
+export function contactAt(
+  maker: PartMaker,
+  { block, point, entry }: IndexPoint,
+  x: Float64Array,
+): (Held & { part: Part }) | undefined {
   const part = maker.part(block, point, entry);
   const program = buildProgram(maker.table, constantForm(0), [part]);
-  if (program.smooth.length > 0 || program.columns > maker.instance.unknowns || program.rows.length === 0) return undefined;
+  if (program.smooth.length > 0 || program.columns > maker.instance.unknowns || program.rows.length === 0)
+    return undefined;
   const conic = toConic(program);
   const rows = rowValues(conic, x);
   const faces = facesOf(conic);
@@ -37,7 +42,9 @@ const DIFFERENCE_STEP = 1e-4;
 
 /** The coordinates in which a point can move both ways, each with a step for differences. */
 function freeSteps({ block, point }: IndexPoint): [coordinate: number, step: number][] {
-  const piece = piecesOf(block.domain).find(({ lower, upper }) => point.every((t, i) => t >= lower[i] && t <= upper[i]));
+  const piece = piecesOf(block.domain).find(({ lower, upper }) =>
+    point.every((t, i) => t >= lower[i] && t <= upper[i]),
+  );
   return Array.from(point).flatMap((t, i): [number, number][] => {
     if (!piece) return [];
     const step = DIFFERENCE_STEP * Math.min(piece.upper[i] - piece.lower[i], 1 + Math.abs(t));
@@ -49,7 +56,12 @@ function freeSteps({ block, point }: IndexPoint): [coordinate: number, step: num
  * The peak moves with x, which bends the constraint by m_xt (m_tt)⁻¹ m_tx, for the margin m. Returns that as vectors
  * whose outer products add up to it; none where the peak is not a strict one.
  */
-export function bendsFromMovingPeak(maker: PartMaker, place: IndexPoint, centre: Held, x: Float64Array): Float64Array[] {
+export function bendsFromMovingPeak(
+  maker: PartMaker,
+  place: IndexPoint,
+  centre: Held,
+  x: Float64Array,
+): Float64Array[] {
   const steps = freeSteps(place);
   const near = (sign: number, ...along: number[]): Held => {
     const point = place.point.slice();

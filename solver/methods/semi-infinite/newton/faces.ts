@@ -39,7 +39,8 @@ export function rowsOf(face: Face, vector: Float64Array): Float64Array {
 function secondOrderModel(s: Float64Array): FaceModel {
   const radius = euclideanNorm(s, 1);
   const normal = s.map((entry, i) => (i === 0 ? 1 : -entry / radius));
-  const across = (k: number): Float64Array => normal.map((entry, i) => (i === 0 ? 0 : ((i === k ? 1 : 0) - entry * normal[k]) / Math.sqrt(radius)));
+  const across = (k: number): Float64Array =>
+    normal.map((entry, i) => (i === 0 ? 0 : ((i === k ? 1 : 0) - entry * normal[k]) / Math.sqrt(radius)));
   return { margin: s[0] - radius, normal, bends: () => Array.from(s.subarray(1), (_, k) => across(k + 1)) };
 }
 
@@ -47,21 +48,33 @@ function leastEigenvalueModel(s: Float64Array, order: number): FaceModel {
   const { values, vectors } = symmetricEigen(unpackSymmetric(s, order), order);
   const paired = (k: number, weight: number): Float64Array => {
     const product = (i: number, j: number): number => vectors[i] * vectors[k * order + j];
-    const entry = (_: number, at: number): number => (weight * (product(Math.floor(at / order), at % order) + product(at % order, Math.floor(at / order)))) / 2;
+    const entry = (_: number, at: number): number =>
+      (weight * (product(Math.floor(at / order), at % order) + product(at % order, Math.floor(at / order)))) / 2;
     return packSymmetric(new Float64Array(order * order).map(entry), order);
   };
-  return { margin: values[0], normal: paired(0, 1), bends: () => Array.from(values.subarray(1), (value, k) => paired(k + 1, Math.sqrt(2 / (value - values[0])))) };
+  return {
+    margin: values[0],
+    normal: paired(0, 1),
+    bends: () => Array.from(values.subarray(1), (value, k) => paired(k + 1, Math.sqrt(2 / (value - values[0])))),
+  };
 }
 
 /** Not finite at the tip of a cone or at a repeated eigenvalue, where the margin is not smooth. */
 export function faceModel(face: Face, rows: Float64Array): FaceModel {
   const s = rowsOf(face, rows);
   if (face.kind === "second-order") return secondOrderModel(s);
-  return face.kind === "semidefinite" ? leastEigenvalueModel(s, face.size) : { margin: s[0], normal: Float64Array.of(1), bends: () => [] };
+  return face.kind === "semidefinite"
+    ? leastEigenvalueModel(s, face.size)
+    : { margin: s[0], normal: Float64Array.of(1), bends: () => [] };
 }
 
 /** A vector over the rows of a face, carried over to the columns. */
-export function inColumns({ A }: ConicProblem, { firstRow }: Face, weights: Float64Array, columns: number): Float64Array {
+export function inColumns(
+  { A }: ConicProblem,
+  { firstRow }: Face,
+  weights: Float64Array,
+  columns: number,
+): Float64Array {
   const result = new Float64Array(columns);
   weights.forEach((weight, k) => {
     for (let p = A.start[firstRow + k]; p < A.start[firstRow + k + 1]; p++) result[A.column[p]] += weight * A.value[p];

@@ -23,7 +23,10 @@ export type NewtonOutcome =
   /** The guess of the active set was wrong; the peaks met on the way still make good working points. */
   | { readonly solved?: undefined; readonly peaks: Violation[] };
 
-function nearestPeak({ block, point, entry }: Pick<Part, "block" | "point" | "entry">, peaks: readonly Violation[]): Violation | undefined {
+function nearestPeak(
+  { block, point, entry }: Pick<Part, "block" | "point" | "entry">,
+  peaks: readonly Violation[],
+): Violation | undefined {
   let nearest: Violation | undefined;
   let least = Infinity;
   for (const peak of peaks) {
@@ -47,12 +50,18 @@ function weightedPeaks(loop: ExchangeLoop): Map<Violation, number> {
 }
 
 /** Minimizes the quadratic model of the cost with every held face on its target, and returns the step and multipliers. */
-function newtonStep(hessian: Float64Array, slope: Float64Array, held: readonly Held[], targets: readonly number[]): [Float64Array, Float64Array] | undefined {
+function newtonStep(
+  hessian: Float64Array,
+  slope: Float64Array,
+  held: readonly Held[],
+  targets: readonly number[],
+): [Float64Array, Float64Array] | undefined {
   const n = slope.length;
   const system = new Matrix(n + held.length, n + held.length);
   // Where the solution is not unique, this picks the nearest.
   const proximal = 1e-11 * largestMagnitude(hessian);
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) system.set(i, j, hessian[i * n + j] + (i === j ? proximal : 0));
+  for (let i = 0; i < n; i++)
+    for (let j = 0; j < n; j++) system.set(i, j, hessian[i * n + j] + (i === j ? proximal : 0));
   held.forEach(({ gradient }, k) => gradient.forEach((entry, j) => system.set(n + k, j, entry).set(j, n + k, -entry)));
   const factors = new LuDecomposition(system);
   if (factors.isSingular()) return undefined;
@@ -81,7 +90,9 @@ class KktSystem {
       const { normal } = faceModel(face, rows);
       return dot(rowsOf(face, z), normal) / dot(normal, normal);
     };
-    this.active = facesOf(this.finite).filter((face) => face.kind === "zero" || priceOf(face) > faceModel(face, rows).margin);
+    this.active = facesOf(this.finite).filter(
+      (face) => face.kind === "zero" || priceOf(face) > faceModel(face, rows).margin,
+    );
     const weighted = weightedPeaks(loop);
     this.contacts = [...weighted.keys()];
     this.multipliers = [...this.active.map(priceOf), ...weighted.values()];
@@ -97,11 +108,16 @@ class KktSystem {
     // Aiming a little inside leaves a strictly feasible point, and so an upper bound.
     const depths = this.contacts.map(({ block }) => (loop.aim / 2) * loop.oracle.sizeOf(block));
     const curved = finite.P ? multiplySparse(finite.P, x) : new Float64Array(x.length);
-    const newton = newtonStep(this.hessian(held), moved(finite.c, 1, curved), held, [...this.active.map(() => 0), ...depths]);
+    const newton = newtonStep(this.hessian(held), moved(finite.c, 1, curved), held, [
+      ...this.active.map(() => 0),
+      ...depths,
+    ]);
     if (!newton || held.some(({ face }, k) => face.kind !== "zero" && newton[1][k] < 0)) return undefined;
     this.multipliers = newton[1];
     const isOnTarget = contacts.every(({ margin }, k) => Math.abs(margin - depths[k]) < depths[k] / 3);
-    const solved = isOnTarget ? this.solution(held, contacts, finite.constant + dot(finite.c, x) + dot(x, curved) / 2, rows) : undefined;
+    const solved = isOnTarget
+      ? this.solution(held, contacts, finite.constant + dot(finite.c, x) + dot(x, curved) / 2, rows)
+      : undefined;
     this.x = moved(x, 1, newton[0]);
     return solved ?? "moved";
   }
@@ -114,16 +130,26 @@ class KktSystem {
     if (held.length === n) return hessian;
     const bends = held.flatMap((one, k) => {
       const own = one.bends().map((bend) => inColumns(one.conic, one.face, bend, n));
-      const moving = k < active.length ? [] : bendsFromMovingPeak(this.loop.relaxation.maker, this.contacts[k - active.length], one, x);
+      const moving =
+        k < active.length
+          ? []
+          : bendsFromMovingPeak(this.loop.relaxation.maker, this.contacts[k - active.length], one, x);
       return [...own, ...moving].map((bend) => bend.map((entry) => entry * Math.sqrt(Math.abs(multipliers[k]))));
     });
-    for (const bend of bends) for (let i = 0; i < n; i++) for (let j = 0; bend[i] !== 0 && j < n; j++) hessian[i * n + j] += bend[i] * bend[j];
+    for (const bend of bends)
+      for (let i = 0; i < n; i++) for (let j = 0; bend[i] !== 0 && j < n; j++) hessian[i * n + j] += bend[i] * bend[j];
     const { P } = finite;
-    for (let i = 0; P && i < n; i++) for (let p = P.start[i]; p < P.start[i + 1]; p++) hessian[i * n + P.column[p]] += P.value[p];
+    for (let i = 0; P && i < n; i++)
+      for (let p = P.start[i]; p < P.start[i + 1]; p++) hessian[i * n + P.column[p]] += P.value[p];
     return hessian;
   }
 
-  private solution(held: readonly Held[], contacts: readonly (Held & { part: Part })[], cost: number, rows: Float64Array): Solved | undefined {
+  private solution(
+    held: readonly Held[],
+    contacts: readonly (Held & { part: Part })[],
+    cost: number,
+    rows: Float64Array,
+  ): Solved | undefined {
     const { finite, x, loop, tol } = this;
     const isMet = (face: Face): boolean => {
       const { margin } = faceModel(face, rows);
@@ -135,7 +161,10 @@ class KktSystem {
     let next = finite.b.length;
     held.forEach(({ conic, face, normal }, k) => {
       const offset = conic === finite ? 0 : (next += conic.b.length) - conic.b.length;
-      z.set(normal.map((entry) => entry * this.multipliers[k]), offset + face.firstRow);
+      z.set(
+        normal.map((entry) => entry * this.multipliers[k]),
+        offset + face.firstRow,
+      );
     });
     const evidence = { kind: "multipliers", program, conic: toConic(program), x, z } as const;
     const bound = boundFrom(evidence, tol / GRACE);
