@@ -155,7 +155,11 @@ class PieceScan {
     const marked = candidates.filter(
       ({ number, entry, hope }) => hope - values[entry * grid.size + number] > 1e3 * accuracy,
     );
-    return marked.length * POINTS_PER_PEAK * (this.isLine ? 1 : 4) > grid.size * runner.tape.outputs.length;
+    if (marked.length * POINTS_PER_PEAK * (this.isLine ? 1 : 4) <= grid.size * runner.tape.outputs.length) return false;
+    // Rounding error has peaks on every scale, and no grid resolves them.
+    const { number, entry, hope } = marked[marked.length >> 1];
+    runner.setPoint(this.points[number] as Float64Array);
+    return hope - values[entry * grid.size + number] > 30 * runner.roundingError();
   }
 
   private refined({ number, entry, hope }: Candidate, accuracy: number): Peak {

@@ -48,7 +48,7 @@ function* boundOf(block: ContinuumBlock, x: Float64Array, tol: number, effort: n
   const scanned = peaksOf(block, x, 1);
   const seen = scanned[0]?.value ?? -Infinity;
   const found: Peak[] = [];
-  const allowance = ROUNDING_ALLOWANCE * tol * sizeAtPeak(block, scanned[0], x);
+  const allowance = ROUNDING_ALLOWANCE * tol * sizeAtPeak(block, scanned[0]?.point, x);
   const outcome = (rest: Pick<BlockBound, "bound" | "region">): BlockBound => ({
     ...rest,
     peaks: [...found, ...scanned],
@@ -79,7 +79,7 @@ function provedShortfalls(block: ContinuumBlock, { bound, peaks }: BlockBound, v
     {
       ...highest,
       amount: highest.amount + beyond,
-      relative: highest.relative + beyond / sizeAtPeak(block, peaks[0], values.x),
+      relative: highest.relative + beyond / sizeAtPeak(block, peaks[0]?.point, values.x),
     },
     ...atPeaks.slice(1),
   ];

@@ -120,8 +120,8 @@ export function settleStandIn({ node, block }: Supremum, x: Float64Array, densit
 }
 
 /** The size of a block's data at a peak, which includes the allowance for rounding in large terms. */
-export function sizeAtPeak(block: ContinuumBlock, peak: Peak | undefined, x: Float64Array): number {
-  const sizes = peak ? dataSizes(block, new Evaluator(x, bindingsAt(block.domain.symbols, peak.point))) : [];
+export function sizeAtPeak(block: ContinuumBlock, point: Float64Array | undefined, x: Float64Array): number {
+  const sizes = point ? dataSizes(block, new Evaluator(x, bindingsAt(block.domain.symbols, point))) : [];
   return Math.max(largestMagnitude(sizes), typicalSize(block, x.length));
 }
 

@@ -6,6 +6,7 @@ import { spreadPoints } from "../../separation/scan";
 import { isOverContinuum, violationScanner } from "../../separation/violation";
 import type { Candidate, Evidence } from "../../verify/candidate";
 import { certify } from "../../verify/certify";
+import { sizeAtPeak } from "../../verify/feasibility";
 import { GRACE, boundFrom } from "../../verify/verify";
 import type { LogColumn, OptionSpec, Run } from "../method";
 import { findAnchor, movedInside, type Anchor } from "./anchor";
@@ -54,6 +55,7 @@ export class ExchangeLoop {
   /** Of the current point; the worst first. */
   violations: Violation[] = [];
   private iterations = 0;
+  private isAtRoundingLevel = false;
   private best?: { solved: Solved; violation: number };
   private evidence?: { evidence: Evidence; bound: number };
   private ray?: Float64Array;
@@ -121,7 +123,8 @@ export class ExchangeLoop {
   async adopt(solved: Solved, violations = this.oracle.scan(solved.x, -NEARLY_ACTIVE)): Promise<void> {
     this.current = solved;
     this.violations = violations;
-    if (this.violation < 100 * this.aim) this.sharpenAim();
+    if (this.violation < 100 * this.aim && !this.isAtRoundingLevel) this.sharpenAim();
+    if (this.violation > this.aim && this.iterations - this.record.iteration >= 2) this.settleForRounding();
     if (this.ridge === 0) this.noteBound(solved);
     if (!this.best || this.violation <= Math.max(this.best.violation, this.aim))
       this.best = { solved, violation: this.violation };
@@ -253,6 +256,14 @@ export class ExchangeLoop {
       if (isOverContinuum(block)) leverage += weight * this.oracle.sizeOf(block);
     leverage /= Math.max(1, Math.abs(this.current.cost));
     if (leverage > 4) this.aim = Math.min(this.aim, Math.max(this.run.tol / 5 / leverage, this.run.tol / 2000));
+  }
+
+  /** Where large terms cancel, the violation cannot be brought below their rounding error. */
+  private settleForRounding(): void {
+    const [{ block, point, value, relative }] = this.violations;
+    if (!(value <= this.run.tol * sizeAtPeak(block, point, this.current.x))) return;
+    this.aim = 2 * relative;
+    this.isAtRoundingLevel = true;
   }
 
   private noise({ value }: Solved): number {

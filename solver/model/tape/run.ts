@@ -55,6 +55,17 @@ export class TapeRunner {
     return this.slots[this.tape.outputs[position]];
   }
 
+  /** About the rounding error of the last point: that of the largest term in which variables and index meet. */
+  roundingError(): number {
+    let largest = 0;
+    for (const slot of this.stages[USES_INDEX | USES_VARIABLE]) {
+      const { op, args } = this.tape.instructions[slot];
+      for (let k = 0; op === "dot" && k < args.length; k += 2)
+        largest = Math.max(largest, Math.abs(this.slots[args[k]] * this.slots[args[k + 1]]));
+    }
+    return Number.EPSILON * largest;
+  }
+
   private runStage(stage: number, input: Float64Array): void {
     const { slots } = this;
     const { instructions } = this.tape;
