@@ -28,7 +28,7 @@ const MOST_ATTEMPTS = 12;
 
 const provers = new WeakMap<Block, Prover>();
 
-function proverOf(block: ContinuumBlock): Prover {
+export function proverOf(block: ContinuumBlock): Prover {
   const prover = provers.get(block) ?? new Prover(violationNode(block), block.domain);
   provers.set(block, prover);
   return prover;

@@ -36,6 +36,9 @@ function isPolynomial(atom: Atom): boolean {
   return isSumOfSquares(atom) || (atom.kind === "function" && Number.isInteger(atom.fn.parameter));
 }
 
+/** For a part of one inequality: what to take off its row, over columns and cones that this may write itself. */
+export type Tightening = (part: Part, writer: ConeWriter) => Linear | undefined;
+
 class ProgramBuilder implements ConeWriter {
   columns: number;
   convex = true;
@@ -80,8 +83,12 @@ class ProgramBuilder implements ConeWriter {
     this.cones.push({ kind: "semidefinite", size: order });
   }
 
-  addPart({ block: { cone, expression }, forms }: Part, position: number): void {
-    this.part = position;
+  addPart(part: Part, position: number, tightening?: Tightening): void {
+    const { block, forms } = part;
+    const { cone, expression } = block;
+    [this.part, this.form] = [position, 0];
+    const taken = tightening?.(part, this);
+    if (taken) return this.entrywise("nonnegative", differenceOf(this.rewritten(forms[0], -1), taken), 1);
     if (cone === "nonnegative" || cone === "zero" || forms.length === 1) {
       forms.forEach((form, k) => {
         this.form = k;
@@ -287,17 +294,28 @@ class ProgramBuilder implements ConeWriter {
   }
 }
 
-function build(table: AtomTable, objective: Linear, parts: readonly Part[], isNonconvex: boolean): Program {
+function build(
+  table: AtomTable,
+  objective: Linear,
+  parts: readonly Part[],
+  isNonconvex: boolean,
+  tightening?: Tightening,
+): Program {
   const builder = new ProgramBuilder(table, isNonconvex);
   const cost = builder.objective(objective);
-  parts.forEach((part, position) => builder.addPart(part, position));
+  parts.forEach((part, position) => builder.addPart(part, position, tightening));
   const { columns, quadratic, rows, cones, smooth, convex, origins } = builder;
   const meanings = { table, forms: builder.meanings };
   return { columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins, meanings };
 }
 
 /** Minimize `objective` subject to `parts`, with cones in place of the atoms that allow it. */
-export function buildProgram(table: AtomTable, objective: Linear, parts: readonly Part[]): Program {
-  const program = build(table, objective, parts, false);
-  return program.convex ? program : build(table, objective, parts, true);
+export function buildProgram(
+  table: AtomTable,
+  objective: Linear,
+  parts: readonly Part[],
+  tightening?: Tightening,
+): Program {
+  const program = build(table, objective, parts, false, tightening);
+  return program.convex ? program : build(table, objective, parts, true, tightening);
 }

@@ -1,3 +1,4 @@
+import type { IterationFigures } from "../../base/progress";
 import { runWhile } from "../../base/steps";
 import { largestMagnitude } from "../../base/vectors";
 import type { Part } from "../../forms/parts";
@@ -10,7 +11,7 @@ import { sizeAtPeak } from "../../verify/feasibility";
 import { GRACE, boundFrom } from "../../verify/verify";
 import type { LogColumn, OptionSpec, Run } from "../method";
 import { findAnchor, movedInside, type Anchor } from "./anchor";
-import { Oracle, type Violation } from "./oracle";
+import { Oracle, type IndexPoint, type Violation } from "./oracle";
 import { Relaxation, type Solved } from "./relaxation";
 
 export const FIRST_POINTS: OptionSpec = {
@@ -67,8 +68,8 @@ export class ExchangeLoop {
   private record = { value: -Infinity, violation: Infinity, iteration: 0 };
 
   constructor(
-    private readonly instance: Instance,
-    private readonly run: Run,
+    protected readonly instance: Instance,
+    protected readonly run: Run,
   ) {
     this.oracle = new Oracle(instance);
     this.relaxation = new Relaxation(instance, run, this.oracle);
@@ -103,9 +104,7 @@ export class ExchangeLoop {
   /** Values at different weights cannot be compared, so the safeguards start afresh. */
   setRidge(ridge: number): void {
     this.ridge = ridge;
-    this.dropped = [];
-    this.valueAtLastDrop = -Infinity;
-    this.record = { value: -Infinity, violation: Infinity, iteration: this.iterations };
+    this.startAfresh();
   }
 
   /** Solves on the working set and searches the index sets at the solution. */
@@ -221,17 +220,40 @@ export class ExchangeLoop {
     throw new Finished(this.candidate(this.best?.solved));
   }
 
+  /** Forgets the values that the safeguards against cycling and stalling compare with. */
+  protected startAfresh(): void {
+    this.dropped = [];
+    this.valueAtLastDrop = -Infinity;
+    this.record = { value: -Infinity, violation: Infinity, iteration: this.iterations };
+  }
+
+  /** The index that enters the working set for a violation at x. */
+  protected indexFor(violation: Violation, _x: Float64Array): IndexPoint {
+    return violation;
+  }
+
+  protected cells(objective: number | undefined, violation: number): (number | undefined)[] {
+    return [objective, violation, this.gamma, this.relaxation.working.length, this.ridge];
+  }
+
+  protected figures(objective: number | undefined, violation: number): IterationFigures {
+    const { bound } = this;
+    const side = bound === undefined ? {} : senseOf(this.instance) > 0 ? { lower: bound } : { upper: -bound };
+    return { objective, violation, ...side };
+  }
+
   private cutRay(direction: Float64Array): boolean {
     const scale = FAR_ALONG_RAY / largestMagnitude(direction);
-    const [worst] = this.oracle.scan(
-      direction.map((entry) => scale * entry),
-      0,
-    );
+    const far = direction.map((entry) => scale * entry);
+    const [worst] = this.oracle.scan(far, 0);
     const [atOrigin] = this.oracle.scan(
       direction.map(() => 0),
       0,
     );
-    return worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-13 * FAR_ALONG_RAY && this.relaxation.add(worst);
+    return (
+      worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-13 * FAR_ALONG_RAY &&
+      this.relaxation.add(this.indexFor(worst, far))
+    );
   }
 
   private seekStartOf(direction: Float64Array): void {
@@ -241,7 +263,7 @@ export class ExchangeLoop {
     this.ray = direction;
     this.best = undefined;
     this.relaxation.forgetObjective();
-    this.setRidge(this.ridge);
+    this.startAfresh();
   }
 
   private restoreDropped(): void {
@@ -283,18 +305,12 @@ export class ExchangeLoop {
   }
 
   private report(): void {
-    const sense = senseOf(this.instance);
-    const objective = this.ray ? undefined : sense * this.current.cost;
+    const objective = this.ray ? undefined : senseOf(this.instance) * this.current.cost;
     const violation = this.violations.reduce((most, { value }) => Math.max(most, value), 0);
-    const bound = this.bound === undefined ? {} : sense > 0 ? { lower: this.bound } : { upper: -this.bound };
-    this.run.iteration(
-      ++this.iterations,
-      [objective, violation, this.gamma, this.relaxation.working.length, this.ridge],
-      { objective, violation, ...bound },
-    );
+    this.run.iteration(++this.iterations, this.cells(objective, violation), this.figures(objective, violation));
   }
 
-  private candidate(solved: Solved | undefined): Candidate {
+  protected candidate(solved: Solved | undefined): Candidate {
     const multipliers = solved?.evidence.program.convex === false ? solved.evidence : this.evidence?.evidence;
     const evidence: Evidence | undefined = this.ray ? { kind: "ray", direction: this.ray } : multipliers;
     return {

@@ -1,7 +1,7 @@
 import { largestMagnitude } from "../../base/vectors";
 import { betterBasis } from "../../forms/basis";
 import { PartMaker, loosened, type Part } from "../../forms/parts";
-import { buildProgram } from "../../forms/program/build";
+import { buildProgram, type Tightening } from "../../forms/program/build";
 import { multipliersOf } from "../../forms/program/multipliers";
 import type { Program } from "../../forms/program/program";
 import { hessianOf, toConic } from "../../forms/program/to-conic";
@@ -24,7 +24,9 @@ export interface Solved {
   /** The same without that term. */
   readonly cost: number;
   readonly converged: boolean;
-  /** Always about the subproblem without regularization. With a margin, it bounds nothing. */
+  /** The iterations of the finite solver. */
+  readonly steps?: number;
+  /** Always about the subproblem without regularization. With a margin or a tightening, it bounds nothing. */
   readonly evidence: Evidence & { kind: "multipliers" };
 }
 
@@ -39,6 +41,7 @@ export interface Variation {
   ridge?: number;
   /** Tightens each working point by this multiple of its block's size. */
   margin?: number;
+  tightening?: Tightening;
   /** For a smooth subproblem; by default the last solution, or the problem's own start. */
   start?: Float64Array;
 }
@@ -111,17 +114,20 @@ export class Relaxation {
     this.objective = constantForm(0);
   }
 
-  programOn(points: readonly Part[]): Program {
-    return buildProgram(this.maker.table, this.objective, [...this.finite, ...points]);
+  programOn(points: readonly Part[], tightening?: Tightening): Program {
+    return buildProgram(this.maker.table, this.objective, [...this.finite, ...points], tightening);
   }
 
-  async solve(tol: number, { ridge = 0, margin = 0, start = this.last }: Variation = {}): Promise<Subsolution> {
+  async solve(
+    tol: number,
+    { ridge = 0, margin = 0, tightening, start = this.last }: Variation = {},
+  ): Promise<Subsolution> {
     const { unknowns } = this.instance;
     const tightened = (part: Part): Part =>
       margin !== 0 && isOverContinuum(part.block)
         ? loosened(part, constantForm(-margin * this.oracle.sizeOf(part.block)))
         : part;
-    const program = this.programOn(this.working.map(tightened));
+    const program = this.programOn(this.working.map(tightened), tightening);
     const settings = { tol, start, onIteration: (): boolean | Promise<boolean> => this.run.proceed() };
     const isPlain =
       ridge === 0 && program.smooth.length === 0 && program.quadratic.row.every((column) => column >= unknowns);
@@ -149,6 +155,7 @@ export class Relaxation {
       value: cost + (ridge / 2) * dot(x, x),
       cost,
       converged: outcome.kind === "converged",
+      steps: outcome.iterations,
       evidence,
     };
   }
