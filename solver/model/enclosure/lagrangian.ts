@@ -1,5 +1,7 @@
 // Bounds on a function over the part of a box where some limits g <= 0 hold: there f <= f - λ g for any λ >= 0.
-import { quotientBy, termOf } from "./polynomial";
+import { clamp } from "../../base/vectors";
+import { ROUNDOFF } from "./interval";
+import { quotientBy, termOf, valueAt } from "./polynomial";
 import { constant, negated, plus, polynomialOf, timesPlus, type Taylor } from "./taylor";
 
 /** The multiplier that gives the least bound on the linear part. It cancels the slope along one axis. */
@@ -36,10 +38,42 @@ export function* majorants(f: Taylor, limits: readonly Taylor[]): Generator<Tayl
   let rest = f;
   for (const limit of limits) {
     const { multiplier, axis, gain } = bestMultiplier(rest, limit);
-    if (!(gain > 0 && limit.error < Infinity)) continue;
+    if (!(gain > 0 && limit.upper > 0 && limit.error < Infinity)) continue;
     const before = rest;
     yield (rest = plus(rest, limit, -multiplier));
     const exact = alongBoundary(before, limit, axis);
     if (exact) yield exact;
   }
+}
+
+function doubtOf(limit: Taylor): number {
+  return limit.error + 16 * ROUNDOFF * limit.size;
+}
+
+/** Moves a place along one axis to just inside a limit. */
+function moveOnto(limit: Taylor, place: number[]): void {
+  const steepness = place.map((u, axis) => Math.abs(termOf(limit, axis + 1)) * (Math.abs(u) < 1 ? 1 : 1e-3));
+  const axis = steepness.indexOf(Math.max(...steepness));
+  for (let round = 0; round < 12 && steepness[axis] > 0; round++) {
+    const excess = valueAt(limit, place) + 2 * doubtOf(limit);
+    if (!(Math.abs(excess) > doubtOf(limit) / 4)) break;
+    place[axis] = clamp(place[axis] - excess / termOf(limit, axis + 1), -1, 1);
+  }
+}
+
+/** A place near the summit of a majorant where the limits seem to hold and f is high, if one is easily found. */
+export function admissiblePlace(f: Taylor, limits: readonly Taylor[], start: number[]): number[] | undefined {
+  const moved = limits.map((limit) => {
+    const place = start.slice();
+    moveOnto(limit, place);
+    return place;
+  });
+  // A place well inside counts for more than one that rounding may put outside.
+  for (const tolerance of [-1, 4]) {
+    const places = [start, ...moved].filter((place) =>
+      limits.every((limit) => valueAt(limit, place) <= tolerance * doubtOf(limit)),
+    );
+    if (places.length > 0) return places.reduce((a, b) => (valueAt(f, b) > valueAt(f, a) ? b : a));
+  }
+  return undefined;
 }

@@ -83,7 +83,7 @@ export class TaylorRunner {
     return this.slots[this.tape.outputs[position]];
   }
 
-  /** The limits and the assumptions that may fail in the box, as functions that must be at most zero. */
+  /** The limits and the assumptions, as functions that must be at most zero. */
   limits(before = Infinity): Taylor[] {
     const limits: Taylor[] = [];
     for (let k = 0; k < this.limitCount; k++) if (this.tape.outputs[k] < before) limits.push(this.output(k));
@@ -92,7 +92,7 @@ export class TaylorRunner {
       const excess = shifted(this.slots[slot], -level);
       limits.push(side > 0 ? excess : negated(excess));
     }
-    return limits.filter(({ upper }) => upper > 0);
+    return limits;
   }
 
   /** Whether no point of the box meets the limits and the assumptions. */

@@ -1,13 +1,12 @@
 // Branch and bound over one piece of an index set.
 import { opposite, type Assumption } from "../../model/enclosure/cases";
-import { ROUNDOFF } from "../../model/enclosure/interval";
-import { majorants } from "../../model/enclosure/lagrangian";
-import { halved, termOf, valueAt, variation } from "../../model/enclosure/polynomial";
+
+import { halved, termOf, variation } from "../../model/enclosure/polynomial";
 import type { TaylorRunner } from "../../model/enclosure/run";
-import { summitOf, type Summit } from "../../model/enclosure/summit";
 import { encloseTail } from "../../model/enclosure/tail";
 import type { Taylor } from "../../model/enclosure/taylor";
 import type { Peak } from "../scan";
+import { diagnosisOf, estimateOf, type Estimate } from "./estimate";
 import {
   boxOf,
   contracted,
@@ -38,14 +37,34 @@ export interface Cell {
   readonly stalls: number;
 }
 
-/** The bound on one output, and the model that gave it. */
-interface Estimate extends Summit {
-  readonly output: number;
-  readonly model: Taylor;
-}
-
 /** With more breaks than this in a box, halving it is cheaper than going through their cases. */
 const MOST_BREAKS = 4;
+
+function updated({ frame, assumptions, bound, error, stalls }: Cell, open: readonly Estimate[], worst: Estimate): Cell {
+  return {
+    frame,
+    assumptions,
+    outputs: open.map(({ output }) => output),
+    inherited: undefined,
+    bound: Math.min(bound, worst.bound),
+    error: worst.model.error,
+    stalls: worst.model.error < 0.75 * error ? 0 : stalls + 1,
+  };
+}
+
+/** Whether the error arises after the frontier, so that its models still serve on a smaller box. */
+function isKinked({ frame, error, stalls }: Cell, models: readonly Taylor[]): boolean {
+  return stalls <= 2 * frame.length && error < Infinity && models.every((model) => 4 * model.error < error);
+}
+
+function mostCurvedAxis(frame: Frame, model: Taylor, otherwise: number): number {
+  if (frame.length === 1) return otherwise;
+  const bends = frame.map((side, axis) =>
+    isDivisible(side) ? variation(model, axis).slope + 1e-3 * Math.abs(termOf(model, axis + 1)) : 0,
+  );
+  const most = Math.max(...bends);
+  return most > 0 ? bends.indexOf(most) : otherwise;
+}
 
 export class PieceSearch {
   /** The bound on the boxes that are done. */
@@ -90,65 +109,47 @@ export class PieceSearch {
     runner.basis.work += 1000;
     if (cell.inherited) runner.resume(cell.inherited, cell.assumptions);
     else this.expand(cell.frame, cell.assumptions);
-    const limits = runner.limits();
+    const allLimits = runner.limits();
+    const limits = allLimits.filter(({ upper }) => upper > 0);
     if (runner.isEmpty(limits)) return undefined;
 
     const open: Estimate[] = [];
     for (const output of cell.outputs) {
-      const estimate = this.estimate(output, limits);
+      const estimate = estimateOf(output, runner.output(output), limits, goal.aim);
       if (estimate.bound <= goal.aim) this.proved = Math.max(this.proved, estimate.bound);
       else open.push(estimate);
     }
     if (open.length === 0) return undefined;
 
-    const worst = open.reduce((a, b) => (b.bound > a.bound ? b : a));
     const { breaks } = runner;
     const models = cell.inherited ?? runner.frontier.map((slot) => runner.slots[slot]);
-    const { error } = worst.model;
-    const height = valueAt(worst.model, worst.at);
-    if (!cell.inherited || height - error > goal.aim) {
-      const peak = this.witnesses.near(cell.frame, worst.at, worst.output, goal);
+    const worst = open.reduce((a, b) => (b.bound > a.bound ? b : a));
+    const { suspects, seemsExceeded, isLoose } = diagnosisOf(worst, limits, goal.aim);
+    for (const place of seemsExceeded || !cell.inherited ? suspects : []) {
+      const peak = this.witnesses.near(cell.frame, place, worst.output, goal);
       if (peak) return peak;
     }
-    const known: Cell = {
-      frame: cell.frame,
-      assumptions: cell.assumptions,
-      outputs: open.map(({ output }) => output),
-      inherited: undefined,
-      bound: Math.min(cell.bound, worst.bound),
-      error,
-      stalls: error < 0.75 * cell.error ? 0 : cell.stalls + 1,
-    };
 
-    if (!isBounded(cell.frame)) this.divide(known, this.axesByWidth(cell.frame)[0]);
+    const known = updated(cell, open, worst);
+    const [widest] = this.axesByWidth(cell.frame);
+    if (!isBounded(cell.frame)) this.divide(known, widest);
     else if (breaks.length > 0 && (breaks.length <= MOST_BREAKS || known.stalls > 20)) this.branch(known, breaks[0]);
-    else if (cell.inherited || !this.contract(known, limits)) {
-      const axis = this.inheritingAxis(known, worst, height, models, limits);
-      if (axis !== undefined) this.bequeath(known, axis, models);
-      else if (cell.inherited)
-        this.waiting.push({ ...known, frame: recentred(cell.frame), error: Infinity, stalls: 0 });
-      else this.reduceError(known, worst.output);
-    }
+    else if (!cell.inherited && this.contract(known, limits)) return undefined;
+    else if (widest !== undefined && (isLoose || isKinked(known, models)))
+      this.bequeath(
+        known,
+        isLoose && limits.length === 0 ? mostCurvedAxis(cell.frame, worst.model, widest) : widest,
+        models,
+      );
+    else if (cell.inherited) this.waiting.push({ ...known, frame: recentred(cell.frame), error: Infinity, stalls: 0 });
+    else
+      this.divide(known, this.isAtFloor(known, worst, allLimits) ? undefined : this.axisToBlame(known, worst.output));
     return undefined;
   }
 
   private expand(frame: Frame, assumptions: readonly Assumption[]): void {
     if (isBounded(frame)) this.runner.expand(indexModels(this.runner.basis, frame), assumptions);
     else encloseTail(this.runner, boxOf(frame));
-  }
-
-  private estimate(output: number, limits: readonly Taylor[]): Estimate {
-    const { aim } = this.goal;
-    const own = this.runner.output(output);
-    const { bound, at } = summitOf(own, aim);
-    let best: Estimate = { bound, at, output, model: own };
-    if (bound <= aim || limits.length === 0) return best;
-    for (const model of majorants(own, limits)) {
-      const summit = summitOf(model, aim);
-      if (summit.bound < best.bound) best = { bound: summit.bound, at: summit.at, output, model };
-      if (best.bound <= aim) break;
-    }
-    return best;
   }
 
   /** The axes that can be halved, by their share of the whole piece. A side without end counts less as it recedes. */
@@ -159,27 +160,6 @@ export class PieceSearch {
       return radius < Infinity ? radius / (1 + Math.abs(lowCentre)) : 2 / Math.log2(2 + Math.abs(lowCentre));
     };
     return [...frame.keys()].filter((axis) => isDivisible(frame[axis])).sort((a, b) => width(b) - width(a));
-  }
-
-  /** Where to halve the box and keep its models, unless it is their error that stands in the way. */
-  private inheritingAxis(
-    cell: Cell,
-    { model, bound }: Estimate,
-    height: number,
-    models: readonly Taylor[],
-    limits: readonly Taylor[],
-  ): number | undefined {
-    const { frame, error, stalls } = cell;
-    const isLoose = bound - height > 1.5 * error + 256 * ROUNDOFF * model.size;
-    const hasRoom = height + 1.5 * error < this.goal.aim;
-    const isKinked = stalls <= 2 * frame.length && error < Infinity && models.every((part) => 4 * part.error < error);
-    if (!(isLoose || hasRoom || isKinked)) return undefined;
-    if (frame.length === 1 || !isLoose || limits.length > 0) return this.axesByWidth(frame)[0];
-    const bends = frame.map((side, axis) =>
-      isDivisible(side) ? variation(model, axis).slope + 1e-3 * Math.abs(termOf(model, axis + 1)) : 0,
-    );
-    const most = Math.max(...bends);
-    return most > 0 ? bends.indexOf(most) : undefined;
   }
 
   private bequeath(cell: Cell, axis: number, models: readonly Taylor[]): void {
@@ -200,16 +180,30 @@ export class PieceSearch {
     return frame !== undefined;
   }
 
-  /** Halves a box across the axis that its error comes from, unless that error is all rounding. */
-  private reduceError(cell: Cell, output: number): void {
-    const { frame, error, stalls, bound } = cell;
-    const errorOn = (part: Frame): number => (this.expand(part, cell.assumptions), this.runner.output(output).error);
-    if (error < Infinity && (bound <= this.goal.ceiling ? stalls > 0 : stalls > 3 * frame.length))
-      if (error <= 16 * errorOn(speckOf(frame))) return this.divide(cell, undefined);
+  /** Whether the models are hardly better on a speck of the box, which means that their error is all rounding. */
+  private isAtFloor(
+    { frame, assumptions, error, stalls, bound }: Cell,
+    worst: Estimate,
+    limits: readonly Taylor[],
+  ): boolean {
+    if (error === Infinity || stalls <= (bound <= this.goal.ceiling ? 0 : 3 * frame.length)) return false;
+    this.expand(speckOf(frame), assumptions);
+    const floors = this.runner.limits();
+    return (
+      worst.own.error <= 16 * this.runner.output(worst.output).error &&
+      limits.every((limit, k) => limit.upper <= 0 || limit.error <= 16 * floors[k].error)
+    );
+  }
+
+  /** The widest axis, unless the error stalls and goes away when another one is held fixed. */
+  private axisToBlame({ frame, assumptions, error, stalls }: Cell, output: number): number | undefined {
     const axes = this.axesByWidth(frame);
-    const isToBlame = (axis: number): boolean =>
-      errorOn(frame.with(axis, sideBetween(frame[axis].lowCentre, frame[axis].lowCentre))) < error / 2;
-    this.divide(cell, (axes.length > 1 && stalls > 0 ? axes.find(isToBlame) : undefined) ?? axes[0]);
+    const isToBlame = (axis: number): boolean => {
+      this.expand(frame.with(axis, sideBetween(frame[axis].lowCentre, frame[axis].lowCentre)), assumptions);
+      return this.runner.output(output).error < error / 2;
+    };
+    // Now and then the widest is taken regardless, so that a wrong guess cannot starve it.
+    return (axes.length > 1 && stalls % 8 > 0 ? axes.find(isToBlame) : undefined) ?? axes[0];
   }
 
   /** Without an axis, the box is as good as it gets. */
