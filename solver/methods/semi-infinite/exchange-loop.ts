@@ -6,7 +6,7 @@ import { describePlace, senseOf, type Instance } from "../../model/instance";
 import { spreadPoints } from "../../separation/scan";
 import { isOverContinuum, violationScanner } from "../../separation/violation";
 import type { Candidate, Evidence } from "../../verify/candidate";
-import { certify } from "../../verify/certify";
+import { certify, type Certification } from "../../verify/certify";
 import { sizeAtPeak } from "../../verify/feasibility";
 import { GRACE, boundFrom } from "../../verify/verify";
 import type { LogColumn, OptionSpec, Run } from "../method";
@@ -152,14 +152,17 @@ export class ExchangeLoop {
    */
   async conclude(): Promise<boolean> {
     const from = this.current;
-    const top = this.violations.reduce(
-      (most, { block, relative }) =>
-        block.constraint.at === this.instance.model.objective?.at ? most : Math.max(most, relative),
-      -Infinity,
+    let x = await this.strictlyInside(this.aim / 2, this.run.tol / 2);
+    let proof = await this.proofAt(x);
+    const rounding = Math.max(
+      0,
+      ...proof.shortfalls.map(({ block, amount }) => (isOverContinuum(block) ? amount / this.oracle.sizeOf(block) : 0)),
     );
-    const anchor = top > -this.aim / 4 ? await this.interiorPoint() : undefined;
-    const x = (anchor && movedInside(from, top, anchor, this.aim / 2, this.run.tol / 2)) ?? from.x;
-    const proof = (await runWhile(certify(this.instance, x, this.run.tol), () => this.run.proceed())) ?? this.stop();
+    if (rounding > 0 && proof.missed.length === 0 && proof.unproved.length === 0) {
+      // Rounding in the proof ate the margin. A deeper one costs a little accuracy, and gives the upper bound.
+      const deeper = await this.strictlyInside(this.aim + 2 * rounding, this.run.tol);
+      if (deeper !== from.x) proof = await this.proofAt((x = deeper));
+    }
     const missed = proof.missed
       .map((peak) => this.oracle.violation(peak.block, peak))
       .filter(({ relative }) => relative > 2 * this.aim);
@@ -269,6 +272,19 @@ export class ExchangeLoop {
   private restoreDropped(): void {
     this.relaxation.working.push(...this.dropped);
     this.dropped = [];
+  }
+
+  /** The current point moved to the given depth inside, if an anchor allows that for the given rise in cost. */
+  private async strictlyInside(depth: number, allowance: number): Promise<Float64Array> {
+    // The stand-in for a maximum in the objective is set by the verifier, and needs no margin.
+    const binding = this.violations.filter(({ block }) => block.constraint.at !== this.instance.model.objective?.at);
+    const top = binding[0]?.relative ?? -Infinity;
+    const anchor = top > -depth / 2 ? await this.interiorPoint() : undefined;
+    return (anchor && movedInside(this.current, top, anchor, depth, allowance)) ?? this.current.x;
+  }
+
+  private async proofAt(x: Float64Array): Promise<Certification> {
+    return (await runWhile(certify(this.instance, x, this.run.tol), () => this.run.proceed())) ?? this.stop();
   }
 
   /** A violation shifts the objective by the sum of the multipliers, so large ones call for a lower aim. */
