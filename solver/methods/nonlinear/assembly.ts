@@ -7,7 +7,7 @@ import { SparseLdl } from "../../linalg/ldl";
 export class Assembly {
   readonly first: number[] = [];
   readonly second: number[] = [];
-  values = new Float64Array(0) as Float64Array;
+  values: Float64Array = new Float64Array(0);
   private places: Map<number, number> | undefined = new Map();
   private readonly slots: number[] = [];
   private next = 0;
@@ -35,8 +35,9 @@ export class Assembly {
     this.next = 0;
   }
 
-  multiply(out: Float64Array, v: Float64Array): void {
-    const { first, second, values } = this;
+  /** out := M v, for the matrix with this pattern and the given values. */
+  multiply(out: Float64Array, values: Float64Array, v: Float64Array): void {
+    const { first, second } = this;
     out.fill(0);
     for (let k = 0; k < values.length; k++) {
       const i = first[k];
@@ -48,12 +49,10 @@ export class Assembly {
 
   private place(i: number, j: number): number {
     const key = i > j ? (i * (i + 1)) / 2 + j : (j * (j + 1)) / 2 + i;
-    let slot = this.places?.get(key);
-    if (slot === undefined) {
-      this.places?.set(key, (slot = this.first.length));
-      this.first.push(i);
-      this.second.push(j);
-    }
-    return slot ?? this.first.length - 1;
+    const known = this.places?.get(key);
+    if (known !== undefined) return known;
+    this.places?.set(key, this.first.length);
+    this.first.push(i);
+    return this.second.push(j) - 1;
   }
 }

@@ -3,24 +3,16 @@ import { maxAbs } from "../../linalg/vector";
 import type { ConeAlgebra } from "../interior-point/cones/cone";
 import type { ConeBlock, ProductCone } from "../interior-point/cones/product";
 import { Assembly } from "./assembly";
+import { CondensedCone } from "./condensed-cone";
 import type { ProgramFunctions } from "./functions";
 import { Refiner } from "./refine";
 
 /** A term of the Hessian with more entries gets rows of its own, so that one long sum does not fill the matrix. */
 const MOST_TERM_ENTRIES = 900;
-/** A larger second-order cone keeps its sparse rows. */
-const MOST_SCALED_ENTRIES = 1e4;
 /** Relative shifts that make any order of pivots safe. Refinement takes them out again. */
 const SHIFT = { column: 1e-9, equality: 1e-8, inequality: 1e-11 };
 /** This share of an equality's shift stays, since equalities may depend on each other. */
 const LASTING_SHARE = 1e-6;
-
-/** A curved cone whose rows enter as inverse(W') J: forming W'W would lose its small eigenvalues. */
-interface ScaledBlock {
-  readonly block: ConeBlock & ConeAlgebra;
-  /** For each column that the cone reads, its entries in the Jacobian and their rows. */
-  readonly columns: Map<number, { entries: number[]; rows: number[] }>;
-}
 
 /**
  * The Newton equations, by sparse LDL of [H + delta D, J'; J, -W'W]. H is the Hessian of the Lagrangian, J the
@@ -33,12 +25,13 @@ export class KktSystem {
   private readonly ldl: SparseLdl;
   private readonly guard: PivotGuard;
   private readonly refiner: Refiner;
-  private readonly scaledBlocks = new Map<ConeBlock, ScaledBlock>();
+  private readonly condensed = new Map<ConeBlock, CondensedCone>();
   /** The sign that each pivot has when H is positive definite. */
   private readonly signs: number[] = [];
   /** For each column and row, how many rows and columns that it touches are eliminated after it. */
   private readonly laterNeighbours: Int32Array;
-  private readonly shifts: Float64Array;
+  /** The entries without shifts, delta and condensed cones. Refinement aims at these. */
+  private readonly exact: Float64Array;
   private readonly right: Float64Array;
   private readonly solution: Float64Array;
   private readonly work: Float64Array;
@@ -53,46 +46,54 @@ export class KktSystem {
     this.n = n;
     this.metric = new Float64Array(n);
     this.work = new Float64Array(m);
-    for (const block of cones.blocks) this.considerScaling(block);
+    for (const block of cones.blocks) {
+      const cone = CondensedCone.ifWorthwhile(block, functions.jacobian);
+      if (cone) this.condensed.set(block, cone);
+    }
     this.matrix = new Assembly(n + m);
     for (let i = 0; i < n + m; i++) this.signs.push(i < n ? 1 : -1);
-    this.fill(true);
+    this.fill();
+    for (const cone of this.condensed.values()) cone.emitGram(this.matrix.add);
     const size = this.signs.length;
     this.ldl = this.matrix.analyse(size);
     this.guard = { signs: new Int8Array(size), threshold: 1e-15, substitute: 1e-10, allowsEitherSign: true };
     this.laterNeighbours = this.countLaterNeighbours();
-    this.shifts = new Float64Array(n + m);
+    this.exact = this.matrix.values.slice();
     this.right = new Float64Array(size);
     this.solution = new Float64Array(size);
-    const multiply = (out: Float64Array, v: Float64Array): void => {
-      this.matrix.multiply(out, v);
-      for (let i = 0; i < n + m; i++) out[i] -= this.shifts[i] * v[i];
-    };
-    this.refiner = new Refiner(size, multiply, (v) => this.ldl.solve(v));
+    this.refiner = new Refiner(
+      size,
+      (out, v) => this.multiply(out, v),
+      (v) => this.solveNearby(v),
+    );
   }
 
   /** Takes the derivatives and the cones' scaling as they are now. `columnSizes` are the terms of the dual residual. */
   assemble(x: Float64Array, z: Float64Array, columnSizes: Float64Array): void {
-    const { n, metric, shifts, laterNeighbours, matrix } = this;
+    const { n, metric, exact, laterNeighbours, matrix } = this;
     const { start, column, value } = this.functions.jacobian;
     matrix.clear();
-    this.fill(false);
+    this.fill();
+    exact.set(matrix.values);
+    for (const cone of this.condensed.values()) {
+      cone.update(this.work);
+      cone.emitGram(matrix.add);
+    }
     this.guard.signs.set(this.signs);
     this.delta = 0;
     for (let j = 0; j < n; j++) {
       const span = Math.max(1, Math.abs(x[j]));
       metric[j] = 1 / (span * span);
-      shifts[j] = laterNeighbours[j] > 0 ? SHIFT.column * Math.max(1, columnSizes[j] * span) * metric[j] : 0;
-      matrix.values[j] += shifts[j];
+      if (laterNeighbours[j] > 0) matrix.values[j] += SHIFT.column * Math.max(1, columnSizes[j] * span) * metric[j];
     }
     for (const { kind, first, end } of this.cones.blocks) {
       for (let i = first; i < end && (kind === "zero" || kind === "nonnegative"); i++) {
         let size = 0;
         for (let p = start[i]; p < start[i + 1]; p++) size = Math.max(size, value[p] ** 2 / metric[column[p]]);
         const unit = (size || 1) / Math.max(1, Math.abs(z[i]) * Math.sqrt(size));
-        const share = kind === "zero" ? SHIFT.equality : SHIFT.inequality;
-        shifts[n + i] = laterNeighbours[n + i] > (kind === "zero" ? 0 : 1) ? -share * unit : 0;
-        matrix.values[n + i] += shifts[n + i] - (kind === "zero" ? LASTING_SHARE * share * unit : 0);
+        const shift = unit * (kind === "zero" ? SHIFT.equality : SHIFT.inequality);
+        if (kind === "zero") matrix.values[n + i] = exact[n + i] = -LASTING_SHARE * shift;
+        if (laterNeighbours[n + i] > (kind === "zero" ? 0 : 1)) matrix.values[n + i] -= shift;
       }
     }
   }
@@ -112,8 +113,8 @@ export class KktSystem {
   solve(out: ScaledStep, f: Float64Array, g: Float64Array, target: Float64Array, accuracy: number): void {
     const { n, cones, right, solution, work } = this;
     right.fill(0).set(f);
-    for (const block of cones.blocks as readonly (ConeBlock & ConeAlgebra)[]) {
-      const isScaled = this.scaledBlocks.has(block);
+    for (const block of cones.blocks) {
+      const isScaled = this.condensed.has(block);
       if (isScaled) block.scalePrimal(work, g);
       else block.unscalePrimal(work, target);
       for (let i = block.first; i < block.end; i++) right[n + i] = work[i] + (isScaled ? target[i] : g[i]);
@@ -122,49 +123,41 @@ export class KktSystem {
     this.refiner.solve(solution, right, Math.max(1e-15 * size, Math.min(1e-7 * size, accuracy)));
     for (let j = 0; j < n; j++) out.dx[j] = solution[j];
     for (let i = 0; i < work.length; i++) out.dz[i] = -solution[n + i];
-    for (const block of cones.blocks) if (!this.scaledBlocks.has(block)) block.scaleDual(out.dz, out.dz);
+    for (const block of cones.blocks) if (!this.condensed.has(block)) block.scaleDual(out.dz, out.dz);
     for (let i = 0; i < work.length; i++) out.ds[i] = target[i] - out.dz[i];
     cones.clearEqualities(out.ds);
   }
 
-  private considerScaling(block: ConeBlock): void {
-    if (block.kind === "zero" || block.kind === "nonnegative") return;
-    const { start, column } = this.functions.jacobian;
-    const columns: ScaledBlock["columns"] = new Map();
-    for (let i = block.first; i < block.end; i++) {
-      for (let p = start[i]; p < start[i + 1]; p++) {
-        const found = columns.get(column[p]) ?? { entries: [], rows: [] };
-        columns.set(column[p], found);
-        found.entries.push(p);
-        found.rows.push(i);
-      }
+  private multiply(out: Float64Array, v: Float64Array): void {
+    this.matrix.multiply(out, this.exact, v);
+    for (let j = 0; j < this.n; j++) out[j] += this.delta * this.metric[j] * v[j];
+    for (const cone of this.condensed.values()) {
+      cone.addToColumns(out, v);
+      cone.addToRows(out, v);
     }
-    if (block.kind === "semidefinite" || columns.size * (block.end - block.first) <= MOST_SCALED_ENTRIES)
-      this.scaledBlocks.set(block, { block, columns });
   }
 
-  private fill(isFirstPass: boolean): void {
-    const { n, work, signs } = this;
+  private solveNearby(v: Float64Array): void {
+    for (const cone of this.condensed.values()) cone.addToColumns(v, v);
+    this.ldl.solve(v);
+    for (const cone of this.condensed.values()) cone.addToRows(v, v);
+  }
+
+  private fill(): void {
+    const { n, signs } = this;
     const { add } = this.matrix;
     const { start, column, value, rows: m } = this.functions.jacobian;
     let extra = n + m;
     const addToRows = (i: number, j: number, entry: number): void => add(n + i, n + j, entry);
     for (const block of this.cones.blocks) {
       const { first, end } = block;
-      const scaled = this.scaledBlocks.get(block);
-      if (!scaled) {
-        for (let i = first; i < end; i++) for (let p = start[i]; p < start[i + 1]; p++) add(n + i, column[p], value[p]);
-        (block as ConeAlgebra).emitHessian(addToRows, extra - n);
-        for (const sign of block.extraSigns) signs[extra++] = sign;
+      if (this.condensed.has(block)) {
+        for (let i = first; i < end; i++) addToRows(i, i, -1);
         continue;
       }
-      for (let i = first; i < end; i++) add(n + i, n + i, -1);
-      for (const [j, { entries, rows }] of scaled.columns) {
-        work.fill(0, first, end);
-        for (let k = 0; k < rows.length; k++) work[rows[k]] = value[entries[k]];
-        if (!isFirstPass) block.scalePrimal(work, work);
-        for (let i = first; i < end; i++) add(n + i, j, work[i]);
-      }
+      for (let i = first; i < end; i++) for (let p = start[i]; p < start[i + 1]; p++) add(n + i, column[p], value[p]);
+      (block as ConeAlgebra).emitHessian(addToRows, extra - n);
+      for (const sign of block.extraSigns) signs[extra++] = sign;
     }
     this.fillHessian(extra);
   }

@@ -8,6 +8,7 @@ import { solveConic } from "../interior-point/solve";
 import type { ProgramOutcome, ProgramSettings } from "../solve-program";
 import { descend, type Descent, type DescentSettings } from "./descent";
 import { ProgramFunctions } from "./functions";
+import { NEARLY_SOLVED } from "./progress";
 import { leastViolationProgram } from "./restoration";
 import { ColumnBounds, startingPoint } from "./start";
 import { State } from "./state";
@@ -17,8 +18,6 @@ const MOST_RESTARTS = 8;
 const FIRST_MU = 0.1;
 /** Each restoration must bring the violation down to this share of what the one before reached. */
 const RESTORED_SHARE = 0.01;
-/** A descent that stalls with a smaller error has met rounding error, and a restart would gain nothing. */
-const ROUNDING_LEVEL = 1e-7;
 
 function stateAt(program: Program, bounds: ColumnBounds, x: Float64Array, margin: number): State {
   const functions = new ProgramFunctions(program);
@@ -57,17 +56,17 @@ class NonlinearRun {
       const descent = await descend(state, { tol: settings.tol, mu, accept, report: this.report });
       if (descent.kind === "converged") return this.outcome("converged", descent);
       if (descent.kind === "runaway") return this.ray(descent);
-      if (descent.kind === "stopped" || descent.error < ROUNDING_LEVEL || restart === MOST_RESTARTS)
+      if (descent.kind === "stopped" || descent.error < NEARLY_SOLVED || restart === MOST_RESTARTS)
         return this.outcome("stalled", descent);
 
       state = stateAt(program, bounds, descent.x, mu);
-      if (descent.kind === "badly-scaled" || !(state.violation() > ROUNDING_LEVEL)) {
+      if (descent.kind === "badly-scaled" || !(state.violation() > NEARLY_SOLVED)) {
         if (descent.kind === "stalled" && restart > 0) return this.outcome("stalled", descent);
         continue;
       }
       violation = RESTORED_SHARE * Math.min(1, violation, state.violation());
       const restored = await this.restore(state, violation);
-      if (restored.violation > Math.max(violation, ROUNDING_LEVEL) || this.isSpent) return this.conclude(restored);
+      if (restored.violation > Math.max(violation, NEARLY_SOLVED) || this.isSpent) return this.conclude(restored);
       mu = Math.min(FIRST_MU, Math.max(10 * violation, 1e-6));
       state = stateAt(program, bounds, restored.x, mu);
     }

@@ -4,11 +4,14 @@ import { coneRows } from "../../forms/conic/problem";
 import { calculusOf } from "../../forms/program/calculus";
 import type { Meanings, Program } from "../../forms/program/program";
 import { packedIndex } from "../../linalg/packed";
+import { maxAbs } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
 import type { ProgramFunctions } from "./functions";
 
 /** Where a function is undefined at the start, points at these distances from it are tried, several at each. */
 const SEARCH_RADII = [1e-3, 0.1, 1, 10];
+/** Newton steps come down an exponential slowly, and a convex program loses nothing by starting elsewhere. */
+const LARGEST_CONVEX_VALUE = 1e15;
 const TRIES_PER_RADIUS = 6;
 
 /** The rows that bound a single column. Every iterate keeps strictly inside them. */
@@ -96,7 +99,10 @@ export function startingPoint(
   const isDefined = (x: Float64Array): boolean => functions.evaluate(x) && functions.differentiate();
 
   const plain = near(0, 0);
-  if (isDefined(plain)) return plain;
+  const isUsable = isDefined(plain);
+  const isModest = isUsable && Math.max(functions.objectiveSize, maxAbs(functions.rowSizes)) < LARGEST_CONVEX_VALUE;
+  if (given && program.convex && !isModest) return startingPoint(program, functions, bounds, undefined);
+  if (isUsable) return plain;
   for (const radius of SEARCH_RADII) {
     for (let attempt = 0; attempt < TRIES_PER_RADIUS; attempt++) {
       const x = near(radius, attempt === 0 ? 0 : 0.5);

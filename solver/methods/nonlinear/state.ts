@@ -14,6 +14,7 @@ import type { ColumnBounds } from "./start";
 const DAMPING = 1e-4;
 /** A sum whose terms cancel is held to this share of them, so that the tolerance never asks for less than rounding. */
 const CANCELLATION = 1e-3;
+const RESIDUAL_NOISE = 1e-13;
 const ROUNDING = 4 * Number.EPSILON;
 
 /** Columns and slacks, with what the line search compares. */
@@ -140,7 +141,7 @@ export class State {
     this.cones.addIdentity(work, -mu);
     for (let i = 0; i < work.length; i++)
       error = Math.max(error, Math.abs(point.residual[i]) / Math.max(1, CANCELLATION * this.functions.rowSizes[i]));
-    return Math.max(error, maxAbs(work));
+    return Math.max(error - RESIDUAL_NOISE, maxAbs(work));
   }
 
   /** The size against which the gap is measured, in the scaled objective's units. */

@@ -8,6 +8,7 @@ import { PrimalPoint, type State } from "./state";
 const LARGEST_CORRECTION = 1e30;
 /** No step multiplies the size of the point by more. */
 const MOST_GROWTH = 100;
+const LARGEST_ESTIMATE = 1e8;
 const MOST_HALVINGS = 30;
 const SECOND_ORDER_CORRECTIONS = 3;
 /** A multiplier stays within this factor of mu / s. */
@@ -20,8 +21,8 @@ export class Stepper {
   readonly filter: Filter;
   /** The multiple of the identity that the last factorization added to the Hessian for its inertia. */
   correction = 0;
-  /** Whether the last step promised less than rounding error. */
-  wasNegligible = false;
+  /** How many steps in a row have promised less than rounding error. */
+  negligibleSteps = 0;
   readonly hasCurvedCones: boolean;
   private lastCorrection = 0;
   private readonly system: KktSystem;
@@ -42,14 +43,18 @@ export class Stepper {
     this.hasCurvedCones = state.cones.blocks.some(({ kind }) => kind === "second-order" || kind === "semidefinite");
   }
 
-  /** Starts the multipliers of the equalities by least squares, so that the first Hessian sees their curvature. */
+  /** Sets the multipliers of the equalities by least squares. */
   estimateMultipliers(): void {
     const { state, system, step, f } = this;
+    if (state.cones.equalityRows.length === 0) return;
+    state.cones.clearEqualities(state.z);
+    state.linearize();
+    state.functions.terms.weight.fill(0);
     system.assemble(state.point.x, state.z, state.columnSizes);
     system.factor(1);
     setScaled(f, -1, state.slope);
     system.solve(step, f, this.g.fill(0), this.target.fill(0), Infinity);
-    if (state.cones.equalityRows.every((i) => Math.abs(step.dz[i]) < 1e3))
+    if (state.cones.equalityRows.every((i) => Math.abs(step.dz[i]) < LARGEST_ESTIMATE))
       for (const i of state.cones.equalityRows) state.z[i] = step.dz[i];
     state.linearize();
   }
@@ -85,10 +90,16 @@ export class Stepper {
       return this.longestStep(mu);
     };
     setScaled(g, -1, point.residual);
-    const longest = solveFor();
+    let longest = solveFor();
+    // Cutting back a huge step would also cut back its part that restores the rows. More curvature spares that part.
+    for (let added = Math.max(this.correction, 1e-8); this.growth() > 1 && added < 1 && !state.program.convex;) {
+      this.system.factor((added *= 100));
+      longest = solveFor();
+    }
     const slope = state.meritSlope(mu, step.dx, step.ds, this.ds);
     if (!Number.isFinite(slope + longest)) return 0;
-    this.wasNegligible = Math.abs(slope) <= noise && point.infeasibility <= 1e-13 * point.s.length;
+    const isNegligible = Math.abs(slope) <= noise && point.infeasibility <= 1e-13 * point.s.length;
+    this.negligibleSteps = isNegligible ? this.negligibleSteps + 1 : 0;
     const isAccepted = (length: number, promised: number): boolean =>
       this.tryStep(length) && filter.accepts(point, this.trial, mu, slope, promised, noise);
 
@@ -169,15 +180,19 @@ export class Stepper {
 
   /** The share of the way to the boundary that a step may go. */
   private boundaryShare(mu: number): number {
-    return this.hasCurvedCones ? 0.99 : clamp(1 - mu, 0.99, 1 - 1e-6);
+    return this.hasCurvedCones ? 0.95 : clamp(1 - mu, 0.99, 0.9999);
   }
 
   /** Also unscales the step of the slacks. */
   private longestStep(mu: number): number {
-    const { cones, lambda, point } = this.state;
+    const { cones, lambda } = this.state;
     cones.unscalePrimal(this.ds, this.step.ds);
-    const growth = (MOST_GROWTH * Math.max(1, maxAbs(point.x))) / maxAbs(this.step.dx);
-    return Math.min(1, growth, this.boundaryShare(mu) * cones.maxStep(lambda, this.step.ds));
+    return Math.min(1, 1 / this.growth(), this.boundaryShare(mu) * cones.maxStep(lambda, this.step.ds));
+  }
+
+  /** The size of the step, relative to the largest that is allowed. */
+  private growth(): number {
+    return maxAbs(this.step.dx) / (MOST_GROWTH * Math.max(1, maxAbs(this.state.point.x)));
   }
 
   private tryStep(length: number, raisesSlacks = true): boolean {
