@@ -101,11 +101,11 @@ export class IntegralReview {
   }
 
   /** Takes back what the result claims beyond what the quadrature supports. */
-  qualified(result: Result): Result {
+  qualified(result: Result, { interruption }: Session): Result {
     const { misses, verdict, quadrature } = this;
     if (misses.length > 0) {
       const byPlace = new Map(misses.map((miss) => [miss.integral.at, missFinding(miss, verdict.point !== undefined)]));
-      const status = result.status === "limit" || result.status === "cancelled" ? result.status : "inaccurate";
+      const status = interruption ?? "inaccurate";
       const rest = result.findings.filter(({ code }) => code !== "infeasible" && code !== "unbounded");
       const findings = [...byPlace.values(), ...rest];
       return { ...result, status, certified: false, bounds: { lower: null, upper: null }, findings };

@@ -42,12 +42,15 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   if (again) return solveText(text, options, session, again);
   const all = [...verdictFindings(instance, verdict, run.tol), ...findings, ...unused];
   const fields = verdictFields(instance, verdict);
-  return integrals.qualified({
-    ...emptyResult(verdict.status, all, session.seconds),
-    ...fields,
-    method: method.id,
-    iterations: candidate.iterations,
-  });
+  return integrals.qualified(
+    {
+      ...emptyResult(verdict.status, all, session.seconds),
+      ...fields,
+      method: method.id,
+      iterations: candidate.iterations,
+    },
+    session,
+  );
 }
 
 async function solving(text: () => string, options: SolveOptions): Promise<Result> {

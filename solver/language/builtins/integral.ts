@@ -64,7 +64,7 @@ function integrated({ parts, symbol, intervals, width }: Piece, call: Call): Val
       ? build.choice({ kind: "compare", relation: "==", difference: width }, build.scalar(0, at), part, at)
       : part;
   const integrand = new Integrand(withDerivatives(parts, call).map(unlessEmpty), symbol);
-  integrand.spend = (steps) => context.meter.spendOnEntries(steps + 16, at);
+  integrand.spend = (steps) => context.meter.spend(6 + steps / 4, at);
   const panels = context.quadrature.add(integrand, intervals, unknownCount(context.variables), at);
   const rule: [t: number, weight: number][] = [];
   for (const panel of panels) visitNodesOf(panel, (t, weight) => rule.push([t, weight]));

@@ -8,6 +8,7 @@ import type { Integrand, Probe } from "./integrand";
 import type { Panel } from "./panels";
 import { Surroundings, arbitraryValues } from "./probes";
 import { Refinement, type Trouble } from "./refine";
+import { isPolynomial } from "./switches";
 
 export interface Integral {
   readonly at: Location;
@@ -29,6 +30,8 @@ export interface Miss {
 
 /** The first rule is chosen before the options are known. A smaller `tol` refines it afterwards. */
 const FIRST_TOL = 1e-8;
+/** Where the hard places move with the variables, those of an arbitrary point deserve few panels. */
+const SKETCH_TOL = 1e-3;
 /** The share of the tolerance to aim at. A plain number adds nothing to the model, so its digits are cheap. */
 const AIM = { constant: 1e-4, other: 0.05 };
 const OUTER_POINTS = { first: 8, review: 32 };
@@ -91,13 +94,14 @@ export class Quadrature {
   ): readonly Panel[] {
     const isFixed = !hasVariables(integrand);
     const aim = isFixed && integrand.outer.length === 0 ? AIM.constant : AIM.other;
+    const tol = isPolynomial(integrand.roots, integrand.symbol) ? FIRST_TOL : SKETCH_TOL;
     const troubles: Trouble[] = [];
     let panels = intervals;
     let served = 0;
     for (const probes of this.firstProbes(integrand, unknowns)) {
       const before = troubles.length;
       for (const probe of probes) {
-        const refinement = new Refinement(integrand, intervals, panels, probe, FIRST_TOL);
+        const refinement = new Refinement(integrand, intervals, panels, probe, tol);
         const trouble = refinement.refine(aim);
         if (trouble && trouble.kind !== "rough") troubles.push(trouble);
         else panels = refinement.panels;
