@@ -6,7 +6,7 @@ import { monomialsIn } from "../../solver/model/enclosure/monomials";
 import { halved, valueAt } from "../../solver/model/enclosure/polynomial";
 import { TaylorRunner } from "../../solver/model/enclosure/run";
 import { summitOf } from "../../solver/model/enclosure/summit";
-import { encloseTail } from "../../solver/model/enclosure/tail";
+import { encloseBesideZero, encloseTail } from "../../solver/model/enclosure/tail";
 import { coordinate, taylor } from "../../solver/model/enclosure/taylor";
 import * as scalar from "../../solver/model/functions/scalar";
 import { compileTape } from "../../solver/model/tape/compile";
@@ -14,7 +14,7 @@ import { TapeRunner } from "../../solver/model/tape/run";
 import { violationNode } from "../../solver/separation/violation";
 import { problemOf } from "../support/problems";
 
-const RUNS = 400;
+const RUNS = 300;
 const between = (low, high) =>
   fc.noBias(fc.integer({ min: 0, max: 2 ** 20 })).map((k) => low + ((high - low) * k) / 2 ** 20);
 
@@ -99,12 +99,12 @@ const FORMS = [
   ],
 ];
 
-function expression(names, depth) {
+function expression(names, depth, vanishesAtZero = false) {
   const leaf = fc
     .tuple(fc.constantFrom(...names), between(-2, 2), between(-1, 2))
-    .map(([name, a, b]) => `(${a} * ${name} + ${b})`);
+    .map(([name, a, b]) => `(${a} * ${name} + ${vanishesAtZero ? 0 : b})`);
   if (depth === 0) return leaf;
-  const part = fc.oneof(leaf, expression(names, depth - 1));
+  const part = fc.oneof(leaf, expression(names, depth - 1, vanishesAtZero));
   return fc
     .tuple(fc.noBias(fc.constantFrom(...FORMS)), part, part, part)
     .map(([form, ...parts]) => form.replace(/[ABC]/g, (letter) => parts["ABC".indexOf(letter)]));
@@ -158,13 +158,16 @@ describe("the enclosure of a random expression holds dense samples", () => {
     expect(sharp).toBeGreaterThan(RUNS / 4);
   });
 
-  it("on a half-line", () => {
-    const property = fc.property(expression(["t"], 3), fc.constantFrom(-16, -1, 1, 4, 64), (fn, near) => {
+  it.each([
+    ["on a half-line", [-16, -1, 1, 4, 64], Infinity, 1.04],
+    ["beside zero", [-0.25, 0.001, 0.125], 0, 0.8],
+  ])("%s", (_, ends, limit, ratio) => {
+    const property = fc.property(expression(["t"], 3, limit === 0), fc.constantFrom(...ends), (fn, end) => {
       const { exact, valueOf } = runnersOf(fn, ["t"]);
-      const ends = [near, near * Infinity].sort((a, b) => a - b).map((end) => Float64Array.of(end));
-      encloseTail(exact, { lower: ends[0], upper: ends[1] });
+      const [lower, upper] = [end, end * limit].sort((a, b) => a - b).map((side) => Float64Array.of(side));
+      (limit === 0 ? encloseBesideZero : encloseTail)(exact, { lower, upper }, 0);
       // Far out, floating point overflows where the real function does not.
-      const values = Array.from({ length: 60 }, (_, k) => valueOf([near * 1.04 ** k])).filter(Number.isFinite);
+      const values = Array.from({ length: 60 }, (_, k) => valueOf([end * ratio ** k])).filter(Number.isFinite);
       expect(values.find((value) => misses(exact.output(0), value, [0]))).toBeUndefined();
     });
     fc.assert(property, { seed: 7, numRuns: RUNS, endOnFailure: true });

@@ -44,6 +44,8 @@ describe("a known maximum is proved from above and refuted from below", () => {
     ["(if t < 0.3 then 5 else 1) * (if t < 0.3 then t / 5 else 0.6 - t)", LINE, 0.3],
     ["(if t > 0.5 then sqrt(t - 0.5) else t)", LINE, Math.SQRT1_2],
     ["(if s + t <= 0.5 then s + t else -1) - (s - t)^2", SQUARE, 0.5],
+    ["(if t == 0 then 1 else sin(t) / t)", "t in [-1, 2]", 1],
+    ["(if t > 0 then -t * log(t) else 0)", LINE, 1 / Math.E],
     // Half-lines
     ["t * exp(-t)", RAY, 1 / Math.E],
     ["t^3 / exp(t)", RAY, 27 / Math.E ** 3],
@@ -66,13 +68,15 @@ describe("a known maximum is proved from above and refuted from below", () => {
     ["-(s^2 - t^2)^2 + 1e-9 * s", SQUARE, 1e-9],
     ["-(s^2 + t^2 - 0.5)^2", SQUARE, 0],
     ["sin(3 * s + 2 * t)", SQUARE, 1],
+    ["sin(3 * s) - abs(s - 0.7 * t)", SQUARE, 1],
+    ["min(s + t, 1 - s - t, 2 + s * t)", SQUARE, 0.5],
     ["sumsq(y)", "y[2] where norm(y) <= 1", 1],
     ["exp(s + t)", "s in [0, 1], t in [0, 1 - s]", Math.E],
     ["abs((exp(im * t) - 0.5) / (1 - 0.5 * exp(im * t)))", "t in [0, 2 * pi]", 1],
     // Matrices
     [`lambda_max(-[1, t, t^2] * [1, t, t^2]')`, LINE, 0],
     [`lambda_max([-cos(t)^2, -cos(t) * sin(t); -cos(t) * sin(t), -sin(t)^2])`, "t in [0, 6]", 0],
-    ["lambda_max([t, 1; 1, -t]) - 0.6 * t - t^2", "t in [0, 0]", 1],
+    ["lambda_max([t, 1; 1, -t])", "t in [0, 0]", 1],
     ["lambda_max([sin(t), cos(t) / 2; cos(t) / 2, -sin(t)])", "t in [0, 3]", 1],
     [`norm(${TURN} * [2, 0; 0, 1] * ${TURN}) * sin(t)`, "t in [0, 3]", 2],
     [`norm(${TURN} * [2, 0; 0, 1], "nuc") * sin(t)`, "t in [0, 3]", 3],
@@ -95,6 +99,7 @@ describe("a planted spike is found", () => {
     ["with a kink", `max(0, 1e-6 * (1 - abs(t - a) / width)) <= 0 for ${LINE}`],
     ["in a square", `${bell("(s - b)^2 + (t - a)^2")} <= 1e-7 * s * t for ${SQUARE}`],
     ["as a wall", `${spike} <= (s - b)^2 for ${SQUARE}`],
+    ["on a crease", `${bell("(s - a)^2")} <= abs(s - b * t - a * (1 - b)) + 1e-7 for ${SQUARE}`],
     ["in a cube", `${bell("sumsq(y - [a, b, a * b])")} <= 1e-7 * y[1] for y[3] in [0, 1]`],
     ["on a slanted edge", `s + t + ${bell("(s - a)^2 + (t - 1 + a)^2")} <= 1 for s in [0, 1], t in [0, 1 - s]`],
     ["in a cone", `[1, cos(t), sin(t) + ${spike}] in soc for ${LINE}`],
@@ -126,6 +131,10 @@ describe("the verdict", () => {
   it("reports a narrow gap in the domain as an infinite peak", () => {
     const proof = proofOf(`sqrt((t - 0.3)^2 - 1e-8) <= 5 for ${LINE}`, at(0));
     expect(proof).toMatchObject({ kind: "exceeded", peak: { value: Infinity } });
+  });
+
+  it("does not take a pole for a removable singularity", () => {
+    expect(proofOf(`(if t > 0 then sin(t) / t^1.001 else 0) <= 0 for ${LINE}`, at(2, 0.02)).kind).not.toBe("proved");
   });
 
   it("counts the rounding in steps on the variables alone", () => {

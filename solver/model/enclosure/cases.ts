@@ -5,16 +5,17 @@ import type { Range } from "../range";
 import type { Test } from "../tape/tape";
 import { above, below } from "./interval";
 
-/** side * (the value of the slot - level) is at most zero, or below zero if strict. */
+/** side * (the value of the slot - that of the rival, if any - level) is at most zero, or below zero if strict. */
 export interface Assumption {
   readonly slot: number;
+  readonly rival?: number;
   readonly level: number;
   readonly side: number;
   readonly isStrict: boolean;
 }
 
 /** One case at a break; the other is its `opposite`. */
-function breakAt(slot: number, level: number, belongsAbove: boolean): Assumption {
+export function breakAt(slot: number, level: number, belongsAbove: boolean): Assumption {
   return { slot, level, side: 1, isStrict: belongsAbove };
 }
 
@@ -24,13 +25,23 @@ export function opposite(assumption: Assumption): Assumption {
 
 /** A range for deciding jumps only: an open end moves inward by a unit or two in the last place, past no other break. */
 export function decisiveRange(slot: number, [lower, upper]: Range, assumptions: readonly Assumption[]): Range {
-  for (const { slot: own, level, side, isStrict } of assumptions) {
-    if (own !== slot) continue;
+  for (const { slot: own, rival, level, side, isStrict } of assumptions) {
+    if (own !== slot || rival !== undefined) continue;
     if (isStrict && (side > 0 ? lower >= level : upper <= level)) return [Infinity, -Infinity];
     if (side > 0) upper = Math.min(upper, isStrict ? Math.max(lower, below(level)) : level);
     else lower = Math.max(lower, isStrict ? Math.min(upper, above(level)) : level);
   }
   return [lower, upper];
+}
+
+/** The arguments of a maximum, without those that are assumed to be below another. */
+export function contenders(slots: readonly number[], assumptions: readonly Assumption[]): readonly number[] {
+  let left = slots;
+  for (const { slot, rival, side } of assumptions) {
+    if (rival !== undefined && left.includes(slot) && left.includes(rival))
+      left = left.filter((other) => other !== (side > 0 ? slot : rival));
+  }
+  return left;
 }
 
 /** The outcome of a test, or a break that stands in the way of knowing it. */

@@ -1,15 +1,16 @@
+import type { Aggregate } from "../functions/aggregate";
 import type { ScalarFunction } from "../functions/scalar";
 import type { Range } from "../range";
 import { USES_INDEX, type Instruction, type Tape, type Test } from "../tape/tape";
 import { aggregated } from "./aggregates";
-import { decisiveRange, isStaircase, outcomeOf, stairBreak, type Assumption } from "./cases";
+import { breakAt, contenders, decisiveRange, isStaircase, outcomeOf, stairBreak, type Assumption } from "./cases";
 import { angle, applied, generalPower, quotient } from "./elementary";
 import { hull, UNDEFINED } from "./interval";
 import { majorants } from "./lagrangian";
 import { inverseOf, rowsOf } from "./matrix";
 import type { Monomials } from "./monomials";
 import { summitOf } from "./summit";
-import { constant, interval, negated, shifted, sumOfProducts, type Taylor } from "./taylor";
+import { constant, interval, negated, plus, shifted, sumOfProducts, type Taylor } from "./taylor";
 
 function hasKink({ op, fn }: Instruction): boolean {
   return op === "aggregate" || op === "choice" || (fn !== undefined && (fn.name === "abs" || isStaircase(fn)));
@@ -24,6 +25,8 @@ export class TaylorRunner {
   readonly frontier: number[];
   /** The breaks that the last run met inside its box. */
   breaks: Assumption[] = [];
+  /** A place where it met the corner of an `abs` or a `max`. */
+  corner: Assumption | undefined;
   private assumptions: readonly Assumption[] = [];
   private readonly fixedSteps: number[] = [];
   private readonly movingSteps: number[] = [];
@@ -77,6 +80,7 @@ export class TaylorRunner {
   begin(assumptions: readonly Assumption[]): void {
     this.assumptions = assumptions;
     this.breaks = [];
+    this.corner = undefined;
   }
 
   output(position: number): Taylor {
@@ -87,9 +91,10 @@ export class TaylorRunner {
   limits(before = Infinity): Taylor[] {
     const limits: Taylor[] = [];
     for (let k = 0; k < this.limitCount; k++) if (this.tape.outputs[k] < before) limits.push(this.output(k));
-    for (const { slot, level, side } of this.assumptions) {
-      if (slot >= before) continue;
-      const excess = shifted(this.slots[slot], -level);
+    for (const { slot, rival, level, side } of this.assumptions) {
+      if (Math.max(slot, rival ?? 0) >= before) continue;
+      const excess =
+        rival === undefined ? shifted(this.slots[slot], -level) : plus(this.slots[slot], this.slots[rival], -1);
       limits.push(side > 0 ? excess : negated(excess));
     }
     return limits;
@@ -110,6 +115,8 @@ export class TaylorRunner {
   step(slot: number): Taylor {
     const { slots, basis } = this;
     const { op, args, number, fn, aggregate, test } = this.tape.instructions[slot];
+    if (fn?.name === "abs") return this.abs(fn, args[0]);
+    if (aggregate?.name === "max") return this.max(aggregate, args);
     if (fn) return isStaircase(fn) ? this.stair(fn, args[0]) : this.smooth(fn, args[0], slot);
     const operands = args.map((arg) => slots[arg]);
     if (aggregate) return aggregated(aggregate, operands, number);
@@ -143,6 +150,28 @@ export class TaylorRunner {
     const limits = this.limits(slot);
     const top = (f: Taylor): number => Math.min(...[f, ...majorants(f, limits)].map((model) => summitOf(model).bound));
     return applied(fn, x.within(-top(negated(x)), top(x)));
+  }
+
+  private abs(fn: ScalarFunction, arg: number): Taylor {
+    const x = this.slots[arg];
+    const [lower, upper] = this.rangeOf(arg);
+    if (lower >= 0 || upper <= 0) return lower >= 0 ? x : negated(x);
+    if (x.terms.length > 1) this.corner ??= breakAt(arg, 0, false);
+    return applied(fn, x);
+  }
+
+  private max(aggregate: Aggregate, args: readonly number[]): Taylor {
+    const { slots } = this;
+    const left = contenders(args, this.assumptions);
+    const result = aggregated(
+      aggregate,
+      left.map((arg) => slots[arg]),
+      left.length,
+    );
+    const [slot, rival] = left.filter((arg) => slots[arg].upper > result.lower);
+    if (result.isDefined && rival !== undefined && rival !== slot)
+      this.corner ??= { ...breakAt(slot, 0, false), rival };
+    return result;
   }
 
   private stair(fn: ScalarFunction, arg: number): Taylor {

@@ -33,7 +33,7 @@ export function oscillator(
     const slope = derivative(centre);
     const terms: number[] = [];
     let weight = 1;
-    for (let k = 0; k <= order && Math.abs(weight) > ROUNDOFF / 64; k++) {
+    for (let k = 0; k <= order && (k < 2 || Math.abs(weight) > ROUNDOFF / 64); k++) {
       terms.push(weight * (k % 2 === 0 ? value : slope));
       weight *= ((k % 2 === 0 ? 1 : sign) * radius) / (k + 1);
     }

@@ -3,7 +3,8 @@ import { opposite, type Assumption } from "../../model/enclosure/cases";
 
 import { halved, termOf, variation } from "../../model/enclosure/polynomial";
 import type { TaylorRunner } from "../../model/enclosure/run";
-import { encloseTail } from "../../model/enclosure/tail";
+import { summitOf } from "../../model/enclosure/summit";
+import { encloseBesideZero, encloseTail } from "../../model/enclosure/tail";
 import type { Taylor } from "../../model/enclosure/taylor";
 import type { Peak } from "../scan";
 import { diagnosisOf, estimateOf, type Estimate } from "./estimate";
@@ -39,6 +40,7 @@ export interface Cell {
 
 /** With more breaks than this in a box, halving it is cheaper than going through their cases. */
 const MOST_BREAKS = 4;
+const CREASE_WIDTH = 1 / 100;
 
 function updated({ frame, assumptions, bound, error, stalls }: Cell, open: readonly Estimate[], worst: Estimate): Cell {
   return {
@@ -121,7 +123,7 @@ export class PieceSearch {
     }
     if (open.length === 0) return undefined;
 
-    const { breaks } = runner;
+    const { breaks, corner } = runner;
     const models = cell.inherited ?? runner.frontier.map((slot) => runner.slots[slot]);
     const worst = open.reduce((a, b) => (b.bound > a.bound ? b : a));
     const { suspects, seemsExceeded, isLoose } = diagnosisOf(worst, limits, goal.aim);
@@ -130,10 +132,13 @@ export class PieceSearch {
       if (peak) return peak;
     }
 
+    if (worst.bound === Infinity && this.settlesAtZero(cell)) return undefined;
+
     const known = updated(cell, open, worst);
     const [widest] = this.axesByWidth(cell.frame);
     if (!isBounded(cell.frame)) this.divide(known, widest);
     else if (breaks.length > 0 && (breaks.length <= MOST_BREAKS || known.stalls > 20)) this.branch(known, breaks[0]);
+    else if (corner && this.isOnCrease(known)) this.branch(known, corner);
     else if (!cell.inherited && this.contract(known, limits)) return undefined;
     else if (widest !== undefined && (isLoose || isKinked(known, models)))
       this.bequeath(
@@ -152,6 +157,21 @@ export class PieceSearch {
     else encloseTail(this.runner, boxOf(frame));
   }
 
+  /** Tries a narrow box that ends at zero as a removable singularity: the face at zero, and the rest by growth. */
+  private settlesAtZero({ frame, outputs }: Cell): boolean {
+    const { runner } = this;
+    const axis = frame.findIndex(({ lower, upper, radius }) => (lower === 0) !== (upper === 0) && radius < 1e-3);
+    if (axis < 0) return false;
+    const top = (): number =>
+      outputs.reduce((most, output) => Math.max(most, summitOf(runner.output(output)).bound), -Infinity);
+    encloseBesideZero(runner, boxOf(frame), axis);
+    const beside = top();
+    this.expand(recentred(frame.with(axis, sideBetween(0, 0))), []);
+    const bound = Math.max(beside, top());
+    if (bound <= this.goal.aim) this.proved = Math.max(this.proved, bound);
+    return bound <= this.goal.aim;
+  }
+
   /** The axes that can be halved, by their share of the whole piece. A side without end counts less as it recedes. */
   private axesByWidth(frame: Frame): number[] {
     const width = (axis: number): number => {
@@ -160,6 +180,12 @@ export class PieceSearch {
       return radius < Infinity ? radius / (1 + Math.abs(lowCentre)) : 2 / Math.log2(2 + Math.abs(lowCentre));
     };
     return [...frame.keys()].filter((axis) => isDivisible(frame[axis])).sort((a, b) => width(b) - width(a));
+  }
+
+  /** A corner that outlasts this many halvings carries a peak, and in several dimensions halving never gets rid of it. */
+  private isOnCrease({ frame, assumptions }: Cell): boolean {
+    const isNarrow = frame.some(({ radius }, axis) => radius < CREASE_WIDTH * this.whole[axis].radius);
+    return frame.length > 1 && isNarrow && assumptions.length < 2 * MOST_BREAKS;
   }
 
   private bequeath(cell: Cell, axis: number, models: readonly Taylor[]): void {
@@ -210,7 +236,9 @@ export class PieceSearch {
   private divide(cell: Cell, axis: number | undefined): void {
     if (axis !== undefined) {
       const { lower, lowCentre, upper } = cell.frame[axis];
-      for (const side of [sideBetween(lower, lowCentre), sideBetween(lowCentre, upper)])
+      // Singular points are most often at zero, and are only dealt with at the end of a box.
+      const cut = cell.error === Infinity && lower < 0 && upper > 0 ? 0 : lowCentre;
+      for (const side of [sideBetween(lower, cut), sideBetween(cut, upper)])
         this.waiting.push({ ...cell, frame: cell.frame.with(axis, side) });
     } else if (cell.bound <= this.goal.ceiling) this.proved = Math.max(this.proved, cell.bound);
     else if (!this.abandoned || cell.bound > this.abandoned.bound) this.abandoned = cell;
