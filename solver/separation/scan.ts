@@ -2,6 +2,7 @@ import { clamp } from "../base/vectors";
 import type { IndexDomain, Node } from "../model/graph";
 import { compileTape } from "../model/tape/compile";
 import { TapeRunner } from "../model/tape/run";
+import { USES_INDEX } from "../model/tape/tape";
 import { boxPeak, projected, type Terrain } from "./box-peak";
 import { gridOver, type Grid } from "./grid";
 import { linePeak, type Sample } from "./line-peak";
@@ -200,8 +201,10 @@ export class Scanner {
   /** `density` multiplies the size of the first grid. */
   constructor(fn: Node, domain: IndexDomain, density = 1) {
     this.runner = new TapeRunner(compileTape([fn], domain.symbols));
-    // A combination of n basis functions has about n peaks.
-    const terms = Math.min(300, this.runner.frontier.length);
+    // A combination of n basis functions has about n peaks. Sums with constant weights bring no new function.
+    const { instructions } = this.runner.tape;
+    const functions = instructions.filter(({ op, uses }) => op !== "dot" && uses & USES_INDEX).length;
+    const terms = Math.min(300, functions, this.runner.frontier.length);
     this.scans = piecesOf(domain).map((piece) => {
       const dimension = piece.lower.length;
       const count = dimension === 1 ? 97 + 8 * terms : 300 * 2.5 ** dimension + 20 * terms;

@@ -1,4 +1,4 @@
-import type { ConicProblem } from "../../forms/conic/problem";
+import type { ConicPoint, ConicProblem } from "../../forms/conic/problem";
 import { addSparseProduct, addSparseTransposedProduct } from "../../linalg/sparse";
 import { addScaled, combine, dot, maxAbs, setScaled } from "../../linalg/vector";
 import { ProductCone } from "./cones/product";
@@ -11,6 +11,7 @@ const PREDICTOR_GOAL = 1e-3;
 const CORRECTOR_GOAL = 1e-5;
 const TOLERABLE_ERROR = 0.1;
 const MAX_RETREATS = 6;
+const LEAST_COLD_SHARE = 1e-3;
 
 /**
  * The homogeneous embedding, and Newton steps towards its solutions with s, z in the cones and tau, kappa >= 0:
@@ -63,7 +64,7 @@ export class Embedding {
   }
 
   /** Starts from the least-squares slack and multiplier, moved well inside the cones. */
-  start(): void {
+  start(warm?: ConicPoint): void {
     const { cones, newton, direction, right } = this;
     const { x, s, z } = this.point;
     cones.addIdentity(s, 1);
@@ -79,6 +80,7 @@ export class Embedding {
     newton.solve(direction, right, 0, Infinity);
     z.set(direction.z);
     for (const v of [s, z]) cones.addIdentity(v, Math.max(0, 1 - 1.5 * cones.minEigenvalue(v)));
+    if (warm) this.moveTowards(warm);
     if (!(Number.isFinite(maxAbs(x) + maxAbs(s) + maxAbs(z)) && cones.updateScaling(s, z, this.lambda))) {
       x.fill(0);
       for (const v of [s, z]) cones.addIdentity(v.fill(0), 1);
@@ -86,6 +88,20 @@ export class Embedding {
     }
     this.point.kappa = cones.degree > 0 ? dot(this.lambda, this.lambda) / cones.degree : 1;
     this.updateResiduals();
+  }
+
+  /** A solution lies on the boundary, where the method would jam; a little of the cold start keeps it inside. */
+  private moveTowards(warm: ConicPoint): void {
+    const { cones } = this;
+    const { x, s, z } = this.point;
+    const slack = this.problem.b.slice();
+    addSparseProduct(slack, 1, this.problem.A, warm.x);
+    cones.clearEqualities(slack);
+    const violation = Math.max(0, -cones.minEigenvalue(slack));
+    const cold = Math.min(1, Math.max(LEAST_COLD_SHARE, 2 * Math.sqrt(violation)));
+    combine(x, cold, x, 1 - cold, warm.x);
+    combine(s, cold, s, 1 - cold, slack);
+    combine(z, cold, z, 1 - cold, warm.z);
   }
 
   /** Factors the Newton equations at the current point. */

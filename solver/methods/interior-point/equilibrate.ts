@@ -34,6 +34,10 @@ export function equilibrate(original: ConicProblem): Reformulation {
       b: b.map((entry, i) => entry * rowScale[i]),
       cones,
     },
+    carry: ({ x, z }) => ({
+      x: x.map((entry, j) => entry / columnScale[j]),
+      z: z.map((entry, i) => entry / (rowScale[i] * costUnit)),
+    }),
     recover({ x, s, z, tau, kappa }): Iterate {
       for (let j = 0; j < x.length; j++) recovered.x[j] = x[j] * columnScale[j];
       for (let i = 0; i < s.length; i++) {

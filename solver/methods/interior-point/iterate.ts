@@ -1,4 +1,4 @@
-import type { ConicProblem } from "../../forms/conic/problem";
+import type { ConicPoint, ConicProblem } from "../../forms/conic/problem";
 
 /** A point of the homogeneous embedding. It stands for (x, s, z) / tau, or for a certificate as tau / kappa vanishes. */
 export class Iterate {
@@ -20,4 +20,6 @@ export interface Reformulation {
   readonly problem: ConicProblem;
   /** The same iterate in terms of the problem that was reformulated. Its storage is reused by the next call. */
   recover(iterate: Iterate): Iterate;
+  /** The other way, where that is simple. */
+  carry?(point: ConicPoint): ConicPoint;
 }

@@ -16,6 +16,8 @@ export interface ConicSettings {
   readonly onIteration?: (report: ConicReport) => boolean | Promise<boolean>;
   /** Asked only once `tol` is met. Returning false continues the run for as long as it makes progress. */
   readonly accept?: (point: ConicPoint) => boolean;
+  /** The solution of a similar problem, with zeros for the multipliers of new rows. */
+  readonly warm?: ConicPoint;
   /** Overrides the choice of factorization by estimated cost. */
   readonly system?: SystemKind;
 }
@@ -43,7 +45,7 @@ export async function solveConic(problem: ConicProblem, settings: ConicSettings)
     const prepared = prepare(problem);
     const embedding = new Embedding(prepared.problem, settings.system);
     const monitor = new Monitor(problem);
-    embedding.start();
+    embedding.start(settings.warm && prepared.carry?.(settings.warm));
 
     for (let iteration = 0, step = 0; ; iteration++) {
       const { mu } = embedding;

@@ -60,6 +60,7 @@ export const NEWTON_EXCHANGE: Method = {
     const crowd = 40 + 6 * looseUnknowns(instance);
     return loop.result(async () => {
       loop.gamma = loop.aim;
+      loop.relaxation.startsWarm = true;
       addFirstPoints(loop, instance);
       await loop.solve();
       // Newton's method fails for good on a degenerate problem, so each failure makes the next try wait longer.

@@ -12,9 +12,10 @@ import { constantForm, type Linear } from "../../model/lowering/linear";
 import { isOverContinuum } from "../../separation/violation";
 import type { Evidence } from "../../verify/candidate";
 import type { Run } from "../method";
-import { solveProgram } from "../solve-program";
+import { solveProgram, type ProgramOutcome, type ProgramSettings } from "../solve-program";
 import type { IndexPoint, Oracle } from "./oracle";
 import { solvePreconditioned } from "./preconditioned";
+import { carriedOver, type ProgramPoint } from "./warm-start";
 
 export interface Solved {
   readonly kind: "solved";
@@ -66,6 +67,9 @@ function withRidge(program: Program, unknowns: number, ridge: number): Program {
 /** The finite problem on a working set of index points. */
 export class Relaxation {
   working: Part[] = [];
+  /** Whether cone subproblems start from the solution of the one before. */
+  startsWarm = false;
+  private previous?: ProgramPoint;
   readonly maker: PartMaker;
   readonly finite: readonly Part[];
   private objective: Linear;
@@ -118,6 +122,16 @@ export class Relaxation {
     return buildProgram(this.maker.table, this.objective, [...this.finite, ...points], tightening);
   }
 
+  /** A warm start that does not end in a solution is no loss: the cold one follows. */
+  private async solveFromLast(program: Program, settings: ProgramSettings): Promise<ProgramOutcome> {
+    const warm =
+      this.startsWarm && this.previous && program.smooth.length === 0 ? carriedOver(this.previous, program) : undefined;
+    let outcome = await solveProgram(program, { ...settings, warm });
+    if (warm && outcome.kind === "stalled") outcome = await solveProgram(program, settings);
+    this.previous = outcome.kind === "converged" ? { program, x: outcome.x, z: outcome.z } : undefined;
+    return outcome;
+  }
+
   async solve(
     tol: number,
     { ridge = 0, margin = 0, tightening, start = this.last }: Variation = {},
@@ -134,7 +148,7 @@ export class Relaxation {
     const basis = isPlain ? betterBasis(this.instance, program) : undefined;
     const outcome = await (basis
       ? solvePreconditioned(toConic(program), basis, settings)
-      : solveProgram(withRidge(program, unknowns, ridge), settings));
+      : this.solveFromLast(withRidge(program, unknowns, ridge), settings));
     if (outcome.kind === "interrupted") return { kind: "interrupted" };
     const hasCost = program.quadratic.value.length > 0;
     const conic =
