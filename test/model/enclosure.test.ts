@@ -11,6 +11,7 @@ import { coordinate, taylor } from "../../solver/model/enclosure/taylor";
 import * as scalar from "../../solver/model/functions/scalar";
 import { compileTape } from "../../solver/model/tape/compile";
 import { TapeRunner } from "../../solver/model/tape/run";
+import { Prover } from "../../solver/separation/proof/prover";
 import { violationNode } from "../../solver/separation/violation";
 import { problemOf } from "../support/problems";
 
@@ -115,7 +116,12 @@ function runnersOf(fn, names) {
   const tape = compileTape([violationNode(block)], block.domain.symbols);
   const [plain, exact] = [new TapeRunner(tape), new TaylorRunner(tape, monomialsIn(names.length))];
   for (const runner of [plain, exact]) runner.setVariables(new Float64Array(0));
-  return { exact, valueOf: (point) => (plain.setPoint(Float64Array.from(point)), plain.output(0)) };
+  const valueOf = (point) => {
+    plain.setPoint(Float64Array.from(point));
+    // After an overflow, floating point says nothing about the real function.
+    return plain.slots.some((value) => Math.abs(value) === Infinity) ? Infinity : plain.output(0);
+  };
+  return { exact, valueOf };
 }
 
 /** The samples are rounded too, so they get a little room. */
@@ -166,7 +172,6 @@ describe("the enclosure of a random expression holds dense samples", () => {
       const { exact, valueOf } = runnersOf(fn, ["t"]);
       const [lower, upper] = [end, end * limit].sort((a, b) => a - b).map((side) => Float64Array.of(side));
       (limit === 0 ? encloseBesideZero : encloseTail)(exact, { lower, upper }, 0);
-      // Far out, floating point overflows where the real function does not.
       const values = Array.from({ length: 60 }, (_, k) => valueOf([end * ratio ** k])).filter(Number.isFinite);
       expect(values.find((value) => misses(exact.output(0), value, [0]))).toBeUndefined();
     });
@@ -190,5 +195,31 @@ describe("the summit of a nearly quadratic polynomial", () => {
       },
     );
     fc.assert(property, { seed: 5, numRuns: RUNS });
+  });
+});
+
+describe("a bound below a sample of a random expression is never proved", () => {
+  it.each([
+    [["t"], "t in [-1, 1]"],
+    [["t", "s"], "t in [-1, 1], s in [-1, 1] where s^2 + t / 2 <= 0.7"],
+  ])("over %s", (names, set) => {
+    const points = samples(names.length, 300).filter(([t, s = 0]) => s * s + t / 2 <= 0.7);
+    let refuted = 0;
+    const property = fc.property(expression(names, 2), (fn) => {
+      const top = Math.max(...points.map(runnersOf(fn, names).valueOf).filter(Number.isFinite), -1e9);
+      const [block] = problemOf(`${fn} <= 0 for ${set}`).instance.blocks;
+      const aim = top - 1e-9 * (1 + Math.abs(top));
+      const steps = new Prover(violationNode(block), block.domain).prove(new Float64Array(0), {
+        aim,
+        ceiling: aim,
+        effort: 0.01,
+      });
+      let step = steps.next();
+      while (!step.done) step = steps.next();
+      expect(step.value.kind).not.toBe("proved");
+      if (step.value.kind === "exceeded") refuted++;
+    });
+    fc.assert(property, { seed: 11, numRuns: RUNS / 2, endOnFailure: true });
+    expect(refuted).toBeGreaterThan(0.45 * RUNS);
   });
 });

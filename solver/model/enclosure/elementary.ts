@@ -15,7 +15,7 @@ import {
   UNDEFINED,
 } from "./interval";
 import { antiderivative, composed, logSeries, oscillator, powerSeries, type Expansion } from "./series";
-import { constant, interval, negated, plus, scaled, shifted, times, timesPlus, type Taylor } from "./taylor";
+import { constant, interval, negated, scaled, shifted, times, timesPlus, type Taylor } from "./taylor";
 
 type Rule = (x: Taylor, parameter: number) => Taylor;
 type RangeRule = (over: Range) => Range;
@@ -178,6 +178,6 @@ export function angle(y: Taylor, x: Taylor): Taylor {
   const height = Math.max(y.lower, -y.upper);
   if (x.lower > Math.max(0, height)) return atan(quotient(y, x));
   if (height > 0) return timesPlus(constant(basis, Math.sign(y.lower) / 2), pi, negated(atan(quotient(x, y))));
-  if (x.upper < 0 && y.lower >= 0) return plus(pi, atan(quotient(y, x)));
+  // On the cut, the sign of a zero decides.
   return constant(basis, -pi.upper, pi.upper);
 }
