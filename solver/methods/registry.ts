@@ -2,12 +2,24 @@ import type { Occurrence } from "../forms/structure";
 import { INTERIOR_POINT } from "./interior-point/method";
 import type { Method, Problem } from "./method";
 import { NONLINEAR } from "./nonlinear/method";
+import { SIP_BRANCH_AND_BOUND } from "./semi-infinite/branch-and-bound/method";
+import { DISCRETIZATION } from "./semi-infinite/discretization/method";
 import { EXCHANGE } from "./semi-infinite/exchange";
 import { NEWTON_EXCHANGE } from "./semi-infinite/newton-exchange";
+import { REFINED_EXCHANGE } from "./semi-infinite/refined-exchange/method";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 
 /** `auto` takes the first that accepts the problem. */
-export const METHODS: readonly Method[] = [INTERIOR_POINT, NONLINEAR, NEWTON_EXCHANGE, REGULARIZED_EXCHANGE, EXCHANGE];
+export const METHODS: readonly Method[] = [
+  INTERIOR_POINT,
+  NONLINEAR,
+  NEWTON_EXCHANGE,
+  REGULARIZED_EXCHANGE,
+  EXCHANGE,
+  REFINED_EXCHANGE,
+  DISCRETIZATION,
+  SIP_BRANCH_AND_BOUND,
+];
 
 /** Why a method does not take a problem, or undefined if it does. */
 export function refusalOf(method: Method, problem: Problem): Occurrence | undefined {

@@ -182,9 +182,9 @@ export class ExchangeLoop {
   }
 
   /** Without a strictly convex cost, dropping can cycle. It cannot if the value must rise between two drops. */
-  dropIdle(): void {
+  dropIdle(share?: number): void {
     if (!(this.current.value > this.valueAtLastDrop + this.noise(this.current))) return;
-    this.dropped = this.relaxation.dropIdle(this.current);
+    this.dropped = this.relaxation.dropIdle(this.current, share);
     this.valueAtLastDrop = this.current.value;
   }
 

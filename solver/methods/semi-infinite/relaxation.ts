@@ -104,9 +104,9 @@ export class Relaxation {
   }
 
   /** Removes the points whose multipliers are zero, and returns them. */
-  dropIdle(solved: Solved): Part[] {
+  dropIdle(solved: Solved, share = NEGLIGIBLE_MULTIPLIER): Part[] {
     const weights = this.weightsIn(solved);
-    const least = NEGLIGIBLE_MULTIPLIER * largestMagnitude([...weights.values()]);
+    const least = share * largestMagnitude([...weights.values()]);
     const isIdle = (part: Part): boolean => (weights.get(part) ?? Infinity) < least;
     const idle = this.working.filter(isIdle);
     this.working = this.working.filter((part) => !isIdle(part));
