@@ -26,7 +26,7 @@ function columnSpans({ A, c }: ConicProblem, x: Float64Array, objectiveSize: num
 }
 
 /** Weak duality for a convex problem: where the Lagrangian is stationary, its value bounds the optimum from below. */
-export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint): DualBound {
+export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint, bending?: Float64Array): DualBound {
   const { P, c, A, b } = problem;
   const z = intoDualCone(problem.cones, given);
   const curved = P ? multiplySparse(P, x) : new Float64Array(x.length);
@@ -41,6 +41,10 @@ export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint): D
   const dual = problem.constant - dot(x, curved) / 2 - dot(b, z);
   const size = Math.max(1, Math.abs(dual));
   const spans = columnSpans(problem, x, size);
+  // A tangent's coefficient is small near a smooth minimum, and holds only as far as the curvature lets it.
+  bending?.forEach((bend, j) => {
+    if (bend > 0) spans[j] = Math.min(spans[j], Math.max(1, Math.abs(x[j]), Math.sqrt(size / bend)));
+  });
   const stationarity = slope.reduce(
     (most, entry, j) => Math.max(most, Math.abs(entry) / Math.max(gross[j], size / spans[j])),
     0,

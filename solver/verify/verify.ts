@@ -1,5 +1,6 @@
 import type { Status } from "../base/result";
 import { runToEnd } from "../base/steps";
+import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Block, Instance } from "../model/instance";
 import { dualBound } from "./bound";
@@ -33,7 +34,7 @@ const HURRIED_EFFORT = 0.1;
 /** The value of the Lagrangian, if the evidence shows it to be stationary. */
 export function stationaryValue(evidence: Evidence | undefined, accuracy: number): number | undefined {
   if (evidence?.kind !== "multipliers") return undefined;
-  const { value, stationarity } = dualBound(evidence.conic, evidence);
+  const { value, stationarity } = dualBound(evidence.conic, evidence, bendingOf(evidence.program, evidence));
   return stationarity <= accuracy && Number.isFinite(value) ? value : undefined;
 }
 

@@ -41,8 +41,8 @@ export async function solveFinite({ instance }: Problem, run: Run, solver: Progr
     iterations,
   });
   const accept = (point: ConicPoint, conic: ConicProblem): boolean => {
-    const { status, point: held } = verify(instance, proposal(point, conic), run.tol / GRACE);
-    return program.convex ? status === "optimal" : held !== undefined && held.relativeViolation <= run.tol;
+    const { status } = verify(instance, proposal(point, conic), run.tol / GRACE);
+    return status === "optimal" || status === "locally_optimal";
   };
 
   const settings = { tol: run.tol, onIteration, start: givenStart(instance) };

@@ -4,7 +4,7 @@ import type { ConeAlgebra } from "../interior-point/cones/cone";
 import type { ConeBlock, ProductCone } from "../interior-point/cones/product";
 import { Assembly } from "./assembly";
 import { CondensedCone } from "./condensed-cone";
-import type { ProgramFunctions } from "./functions";
+import type { ProgramFunctions } from "../../forms/program/functions";
 import { Refiner } from "./refine";
 
 /** A term of the Hessian with more entries gets rows of its own, so that one long sum does not fill the matrix. */

@@ -3,7 +3,7 @@ import type { Program } from "../../forms/program/program";
 import { rowScales } from "../../forms/program/to-conic";
 import { maxAbs } from "../../linalg/vector";
 import type { ProductCone } from "../interior-point/cones/product";
-import type { ProgramFunctions } from "./functions";
+import type { ProgramFunctions } from "../../forms/program/functions";
 
 /** After scaling, no slope at the starting point is steeper. */
 const STEEPEST = 100;

@@ -7,7 +7,7 @@ import { checkedContradiction } from "../../verify/contradiction";
 import { solveConic } from "../interior-point/solve";
 import type { ProgramOutcome, ProgramSettings } from "../solve-program";
 import { descend, type Descent, type DescentSettings } from "./descent";
-import { ProgramFunctions } from "./functions";
+import { ProgramFunctions } from "../../forms/program/functions";
 import { NEARLY_SOLVED } from "./progress";
 import { leastViolationProgram } from "./restoration";
 import { ColumnBounds, startingPoint } from "./start";
@@ -59,7 +59,7 @@ class NonlinearRun {
       if (descent.kind === "stopped" || descent.error < NEARLY_SOLVED || restart === MOST_RESTARTS)
         return this.outcome("stalled", descent);
 
-      state = stateAt(program, bounds, descent.x, mu);
+      state = this.restartFrom(descent.x, mu);
       if (descent.kind === "badly-scaled" || !(state.violation() > NEARLY_SOLVED)) {
         if (descent.kind === "stalled" && restart > 0) return this.outcome("stalled", descent);
         continue;
@@ -68,8 +68,14 @@ class NonlinearRun {
       const restored = await this.restore(state, violation);
       if (restored.violation > Math.max(violation, NEARLY_SOLVED) || this.isSpent) return this.conclude(restored);
       mu = Math.min(FIRST_MU, Math.max(10 * violation, 1e-6));
-      state = stateAt(program, bounds, restored.x, mu);
+      state = this.restartFrom(restored.x, mu);
     }
+  }
+
+  /** With fresh scaling, slacks and multipliers, and as far inside the bounds as suits mu. */
+  private restartFrom(x: Float64Array, mu: number): State {
+    const inside = x.map((value, j) => this.bounds.inside(j, value, 0.01 * mu));
+    return stateAt(this.program, this.bounds, inside, mu);
   }
 
   private get isSpent(): boolean {

@@ -6,13 +6,15 @@ import type { Meanings, Program } from "../../forms/program/program";
 import { packedIndex } from "../../linalg/packed";
 import { maxAbs } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
-import type { ProgramFunctions } from "./functions";
+import type { ProgramFunctions } from "../../forms/program/functions";
 
 /** Where a function is undefined at the start, points at these distances from it are tried, several at each. */
 const SEARCH_RADII = [1e-3, 0.1, 1, 10];
 /** Newton steps come down an exponential slowly, and a convex program loses nothing by starting elsewhere. */
 const LARGEST_CONVEX_VALUE = 1e15;
 const TRIES_PER_RADIUS = 6;
+/** The relative distance that a start keeps from the bounds. */
+const MARGIN = 0.01;
 
 /** The rows that bound a single column. Every iterate keeps strictly inside them. */
 export class ColumnBounds {
@@ -71,44 +73,56 @@ function completeAuxiliaries({ table, forms }: Meanings, x: Float64Array): void 
   }
 }
 
-/**
- * A point inside the bounds at which all functions and their slopes are finite, if one is found. Where no value is
- * given it is near zero, and in a nonconvex program slightly uneven, since symmetry would hold the iterates on a ridge.
- */
+/** Where no value is given: near zero, and uneven in a nonconvex program, since symmetry would hold it on a ridge. */
+function guessed(program: Program, bounds: ColumnBounds, unknowns: number, given?: Float64Array): Float64Array {
+  const random = seededRandom(3);
+  return new Float64Array(program.columns).map((_, j) => {
+    if (given && Number.isFinite(given[j])) return given[j];
+    const width = bounds.upper[j] - bounds.lower[j];
+    if (!(width > 0)) return 0;
+    const middle = bounds.inside(j, j < unknowns ? 0 : 1, 0.4);
+    return program.convex ? middle : middle + 0.05 * (1 + random()) * Math.min(1, width);
+  });
+}
+
+/** A point inside the bounds at which all functions and their slopes are finite, if one is found. */
 export function startingPoint(
   program: Program,
   functions: ProgramFunctions,
   bounds: ColumnBounds,
   given: Float64Array | undefined,
 ): Float64Array {
-  const random = seededRandom(3);
+  const random = seededRandom(4);
   const unknowns = program.meanings?.table.unknowns ?? program.columns;
-  const guess = new Float64Array(program.columns).map((_, j) => {
-    if (given && Number.isFinite(given[j])) return given[j];
-    const middle = bounds.inside(j, j < unknowns ? 0 : 1, 0.4);
-    return program.convex ? middle : middle + 0.05 * (1 + random()) * Math.min(1, bounds.upper[j] - bounds.lower[j]);
-  });
-  const near = (radius: number, bias: number): Float64Array => {
-    const x = guess.map((value, j) =>
-      bounds.inside(j, radius === 0 ? value : value + radius * Math.max(1, Math.abs(value)) * (random() - bias), 0.01),
+  const [guess, fallback] = [given, undefined].map((values) => guessed(program, bounds, unknowns, values));
+  /** A fixed column need not start at its value, which may be far from its neighbours'. */
+  const placed = (values: Float64Array, movesFixed = true): Float64Array => {
+    const x = values.map((value, j) =>
+      movesFixed || bounds.lower[j] < bounds.upper[j] ? bounds.inside(j, value, MARGIN) : value,
     );
     if (program.meanings) completeAuxiliaries(program.meanings, x);
-    for (let j = unknowns; j < x.length; j++) x[j] = bounds.inside(j, x[j], 0.01);
+    for (let j = unknowns; j < x.length; j++) x[j] = bounds.inside(j, x[j], MARGIN);
     return x;
   };
-  const isDefined = (x: Float64Array): boolean => functions.evaluate(x) && functions.differentiate();
+  const nearby = function* (centre: Float64Array, radii: readonly number[]): Generator<Float64Array> {
+    yield placed(centre);
+    yield placed(centre, false);
+    for (const radius of radii) {
+      for (let attempt = 0; attempt < TRIES_PER_RADIUS; attempt++) {
+        const bias = attempt === 0 ? 0 : 0.5;
+        yield placed(centre.map((value) => value + radius * Math.max(1, Math.abs(value)) * (random() - bias)));
+      }
+    }
+  };
 
-  const plain = near(0, 0);
-  const isUsable = isDefined(plain);
-  const isModest = isUsable && Math.max(functions.objectiveSize, maxAbs(functions.rowSizes)) < LARGEST_CONVEX_VALUE;
-  if (given && program.convex && !isModest) return startingPoint(program, functions, bounds, undefined);
-  if (isUsable) return plain;
-  for (const radius of SEARCH_RADII) {
-    for (let attempt = 0; attempt < TRIES_PER_RADIUS; attempt++) {
-      const x = near(radius, attempt === 0 ? 0 : 0.5);
-      if (isDefined(x)) return x;
+  for (const largest of program.convex ? [LARGEST_CONVEX_VALUE, Infinity] : [Infinity]) {
+    const radii = largest === Infinity ? SEARCH_RADII : [];
+    for (const centre of [guess, fallback]) {
+      for (const x of nearby(centre, radii)) {
+        const isDefined = functions.evaluate(x) && functions.differentiate();
+        if (isDefined && Math.max(functions.objectiveSize, maxAbs(functions.rowSizes)) < largest) return x;
+      }
     }
   }
-  // A start far out may overflow.
-  return given ? startingPoint(program, functions, bounds, undefined) : plain;
+  return placed(guess);
 }

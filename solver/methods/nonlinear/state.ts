@@ -6,11 +6,11 @@ import type { ConeAlgebra } from "../interior-point/cones/cone";
 import { ProductCone } from "../interior-point/cones/product";
 import type { Optimality } from "../interior-point/optimality";
 import { barrierOf } from "./barrier";
-import type { ProgramFunctions } from "./functions";
+import type { ProgramFunctions } from "../../forms/program/functions";
 import { applyScaling, type Scaling } from "./scaling";
 import type { ColumnBounds } from "./start";
 
-/** The barrier alone would push a slack that nothing limits to infinity. This linear cost holds it near 1 / DAMPING. */
+/** The barrier alone would push a slack that nothing limits to infinity. This linear cost holds it near its start over DAMPING. */
 const DAMPING = 1e-4;
 /** A sum whose terms cancel is held to this share of them, so that the tolerance never asks for less than rounding. */
 const CANCELLATION = 1e-3;
@@ -52,6 +52,8 @@ export class State {
   readonly columnSizes: Float64Array;
   /** The slope of the damping, for mu = 1. */
   readonly dampingSlope: Float64Array;
+  /** The cost of each slack, for mu = 1. */
+  private readonly damping: Float64Array;
   private readonly work: Float64Array;
 
   /** `functions` must hold the derivatives at x, and is scaled from here on. Slacks start at least at `margin`. */
@@ -70,6 +72,7 @@ export class State {
     [this.slope, this.columnSizes, this.dampingSlope] = [n, n, n].map((size) => new Float64Array(size));
     this.cones.addIdentity(this.identity, 1);
     this.z.set(this.identity);
+    this.damping = this.identity.map((entry) => DAMPING * entry);
     this.point.x.set(x);
     functions.evaluate(x);
     const { s } = this.point;
@@ -83,6 +86,7 @@ export class State {
         const least = block.minEigenvalue(s);
         block.addIdentity(s, Math.max(Math.abs(least), margin) - least);
       }
+      for (let i = block.first; i < block.end; i++) this.damping[i] /= Math.max(1, s[i]);
     }
   }
 
@@ -102,7 +106,7 @@ export class State {
     for (let i = 0; i < s.length; i++)
       point.infeasibility += Math.max(0, Math.abs(residual[i]) - ROUNDING * (1 + rowSizes[i]));
     point.objective = functions.objective;
-    point.barrier = barrierOf(cones, s) + DAMPING * dot(this.identity, s);
+    point.barrier = barrierOf(cones, s) + dot(this.damping, s);
     return Number.isFinite(point.barrier);
   }
 
@@ -118,14 +122,14 @@ export class State {
         columnSizes[column[p]] += Math.abs(value[p] * z[i]);
       }
     }
-    addSparseTransposedProduct(this.dampingSlope.fill(0), DAMPING, functions.jacobian, this.identity);
+    addSparseTransposedProduct(this.dampingSlope.fill(0), 1, functions.jacobian, this.damping);
     return this.cones.updateScaling(this.point.s, z, this.lambda);
   }
 
   /** The derivative of the merit along a step, given the step of the slacks both scaled and plain. */
   meritSlope(mu: number, dx: Float64Array, scaledDs: Float64Array, ds: Float64Array): number {
     this.cones.divide(this.work, this.lambda, this.identity);
-    const barrier = DAMPING * dot(this.identity, ds) - dot(this.work, scaledDs);
+    const barrier = dot(this.damping, ds) - dot(this.work, scaledDs);
     return dot(this.functions.objectiveGradient, dx) + mu * barrier;
   }
 

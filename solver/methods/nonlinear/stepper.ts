@@ -101,7 +101,9 @@ export class Stepper {
     const isNegligible = Math.abs(slope) <= noise && point.infeasibility <= 1e-13 * point.s.length;
     this.negligibleSteps = isNegligible ? this.negligibleSteps + 1 : 0;
     const isAccepted = (length: number, promised: number): boolean =>
-      this.tryStep(length) && filter.accepts(point, this.trial, mu, slope, promised, noise);
+      this.tryStep(length) &&
+      state.functions.differentiate() &&
+      filter.accepts(point, this.trial, mu, slope, promised, noise);
 
     if (isAccepted(longest, longest)) return this.advance(longest, mu);
     // The curvature of the rows may spoil a good step. Aiming at the residual that it leaves repairs that.
@@ -187,7 +189,20 @@ export class Stepper {
   private longestStep(mu: number): number {
     const { cones, lambda } = this.state;
     cones.unscalePrimal(this.ds, this.step.ds);
+    this.followRows();
     return Math.min(1, 1 / this.growth(), this.boundaryShare(mu) * cones.maxStep(lambda, this.step.ds));
+  }
+
+  /** Unscaling a curved cone's step magnifies its rounding error. The rows give that step directly. */
+  private followRows(): void {
+    const { ds, g, step } = this;
+    const { start, column, value } = this.state.functions.jacobian;
+    for (const { kind, first, end } of this.state.cones.blocks) {
+      for (let i = first; i < end && (kind === "second-order" || kind === "semidefinite"); i++) {
+        ds[i] = -g[i];
+        for (let p = start[i]; p < start[i + 1]; p++) ds[i] += value[p] * step.dx[column[p]];
+      }
+    }
   }
 
   /** The size of the step, relative to the largest that is allowed. */

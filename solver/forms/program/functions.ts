@@ -1,6 +1,6 @@
-import { calculusOf, type Calculus } from "../../forms/program/calculus";
-import type { Program } from "../../forms/program/program";
-import { hessianOf } from "../../forms/program/to-conic";
+import { calculusOf, type Calculus } from "./calculus";
+import type { Program } from "./program";
+import { hessianOf } from "./to-conic";
 import { addSparseProduct, type SparseMatrix } from "../../linalg/sparse";
 import { dot, maxAbs, setScaled } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
