@@ -8,6 +8,7 @@ import { Stepper } from "./stepper";
 const MOST_ESCAPES = 10;
 /** A correction this large feeds on itself: it inflates the multipliers, and they the Hessian. */
 const RUNAWAY_CORRECTION = 1e4;
+const NEGLIGIBLE_MU = 1e-20;
 const MOST_FAILURES = 3;
 
 export interface DescentSettings {
@@ -42,7 +43,7 @@ export async function descend(state: State, settings: DescentSettings): Promise<
     const { error, ...figures } = state.optimality();
     const answer = settings.report({ ...figures, mu, step });
     const proceed = typeof answer === "boolean" ? answer : await answer;
-    progress.observe(error, figures.primalResidual, stepper.negligibleSteps > 0);
+    progress.observe(error, figures.primalResidual, stepper.negligibleSteps > 0 || mu < NEGLIGIBLE_MU);
     if (!proceed) return best("stopped");
     if (progress.isRunningOff) return here("runaway", error);
     const isSolved = (): boolean => error <= tol && settings.accept(state.unscaled());
