@@ -5,6 +5,7 @@ import { PivotedQr } from "../linalg/qr";
 import { sizeOf } from "../model/graph";
 import type { Instance } from "../model/instance";
 import { constantForm, formValue, keeping, scaled, type Linear } from "../model/lowering/linear";
+import { crowded } from "../separation/grid";
 import { spreadPoints } from "../separation/scan";
 import { PartMaker } from "./parts";
 import { buildProgram } from "./program/build";
@@ -62,8 +63,8 @@ function illConditionedSample(instance: Instance): Linear[] | undefined {
     return samples.get(instance);
   const maker = new PartMaker(instance);
   const spread = continua.flatMap((block) => {
-    const count = 3 + (2 * unknowns) / Math.sqrt(sizeOf(block.expression)) / continua.length;
-    return block.domain ? spreadPoints(block.domain, count).map((point) => maker.part(block, point)) : [];
+    const count = 3 + (2.5 * unknowns) / Math.sqrt(sizeOf(block.expression)) / continua.length;
+    return block.domain ? spreadPoints(block.domain, count, crowded).map((point) => maker.part(block, point)) : [];
   });
   const rows = weightedRows(buildProgram(maker.table, constantForm(0), [...maker.finiteParts(), ...spread]), unknowns);
   samples.set(instance, orthonormalized(rows, unknowns).condition > WELL_CONDITIONED ? rows : undefined);

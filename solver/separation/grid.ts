@@ -4,7 +4,7 @@ import type { Box } from "../model/graph";
 const HORIZON = 1e9;
 
 /** Crowds toward both ends, where the error of a polynomial peaks most densely, without thinning the middle much. */
-function crowded(fraction: number): number {
+export function crowded(fraction: number): number {
   return (fraction + (1 - Math.cos(Math.PI * fraction)) / 2) / 2;
 }
 

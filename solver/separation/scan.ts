@@ -227,12 +227,16 @@ export class Scanner {
 }
 
 /** About `count` evenly spread points of each piece of an index set, corners included. */
-export function spreadPoints(domain: IndexDomain, count: number): Float64Array[] {
+export function spreadPoints(
+  domain: IndexDomain,
+  count: number,
+  spacing = (fraction: number): number => fraction,
+): Float64Array[] {
   return piecesOf(domain).flatMap((piece) => {
     // An unbounded side is sampled over its first few units, where the data usually lives.
     const lower = piece.lower.map((end, i) => (end > -Infinity ? end : Math.min(piece.upper[i], 0) - 8));
     const upper = piece.upper.map((end, i) => (end < Infinity ? end : Math.max(lower[i], 0) + 8));
-    const grid = gridOver({ lower, upper }, count, (fraction) => fraction);
+    const grid = gridOver({ lower, upper }, count, spacing);
     return pointsInside(grid, terrainOf(piece, domain), piece.limits.length > 0).filter((point) => point !== undefined);
   });
 }

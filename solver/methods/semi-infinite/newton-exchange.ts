@@ -1,5 +1,6 @@
 import { sizeOf } from "../../model/graph";
 import type { Instance } from "../../model/instance";
+import { crowded } from "../../separation/grid";
 import { piecesOf } from "../../separation/region";
 import { spreadPoints } from "../../separation/scan";
 import type { ContinuumBlock } from "../../separation/violation";
@@ -29,7 +30,11 @@ function addFirstPoints(loop: ExchangeLoop, instance: Instance): void {
   const wanted = Math.min(MOST_FIRST_POINTS, 3 * looseUnknowns(instance));
   for (const block of blocks) {
     const share = extentOf(block) / whole / piecesOf(block.domain).length / Math.sqrt(sizeOf(block.expression)) || 0;
-    for (const point of spreadPoints(block.domain, 7 + Math.round(wanted * share)))
+    for (const point of spreadPoints(
+      block.domain,
+      7 + Math.round(wanted * share),
+      wanted * share > 30 ? crowded : undefined,
+    ))
       loop.relaxation.add({ block, point });
   }
 }

@@ -261,7 +261,8 @@ export function chebyshevFunction(degree: number): ScalarFunction {
     name: "chebyshev",
     parameter: degree,
     domain: ALL_REALS,
-    value: (x) => chebyshevJet(degree, x, 0),
+    // The recurrence is exact at simple points, but its cost grows with the degree.
+    value: (x) => (degree > 24 && Math.abs(x) < 1 ? Math.cos(degree * Math.acos(x)) : chebyshevJet(degree, x, 0)),
     derivative: (x) => chebyshevJet(degree, x, 1),
     secondDerivative: (x) => chebyshevJet(degree, x, 2),
     range: ([a, b]) => (a >= -1 && b <= 1 ? UNIT : ALL_REALS),

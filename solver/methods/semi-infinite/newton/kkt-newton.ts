@@ -93,7 +93,9 @@ class KktSystem {
     this.active = facesOf(this.finite).filter(
       (face) => face.kind === "zero" || priceOf(face) > faceModel(face, rows).margin,
     );
-    const weighted = weightedPeaks(loop);
+    // A symmetric problem has more contacts than unknowns. The lightest are then implied by the others.
+    const room = Math.max(1, this.x.length - this.active.length);
+    const weighted = new Map([...weightedPeaks(loop)].sort(([, a], [, b]) => b - a).slice(0, room));
     this.contacts = [...weighted.keys()];
     this.multipliers = [...this.active.map(priceOf), ...weighted.values()];
   }
