@@ -2,7 +2,7 @@ export type { Finding, Location, RelatedLocation, Severity } from "./base/findin
 export type { IterationFigures, ProgressEvent } from "./base/progress";
 export type { ActivePoint, ConstraintResult, Numbers, Result, Status } from "./base/result";
 export { builtinNames, listMethods, type MethodInfo } from "./engine/catalogue";
-export { check, checkFile, type CheckResult } from "./engine/check";
+export { check, checkFile, diagnose, type CheckResult } from "./engine/check";
 export type { CheckOptions, SolveOptions } from "./engine/options";
 export { solve, solveFile } from "./engine/solve";
 export { readText } from "./formats/text-file";

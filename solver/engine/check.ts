@@ -2,7 +2,8 @@ import type { Finding } from "../base/finding";
 import { readText } from "../formats/text-file";
 import { findingFor } from "./failure";
 import { load } from "./load";
-import type { CheckOptions } from "./options";
+import type { CheckOptions, SolveOptions } from "./options";
+import { solve } from "./solve";
 
 export interface CheckResult {
   /** The problem is invalid if one of them has the severity "error". */
@@ -24,4 +25,15 @@ export function check(text: string, options: CheckOptions = {}): CheckResult {
 
 export function checkFile(path: string, options: CheckOptions = {}): CheckResult {
   return checking(() => readText(path), { ...options, path });
+}
+
+/** The findings of `check`, and those that only solving shows. A run that is stopped returns what it has so far. */
+export async function diagnose(text: string, options: SolveOptions = {}): Promise<CheckResult> {
+  const { findings } = await solve(text, {
+    ...options,
+    method: "auto",
+    options: { ...options.options, diagnose: "deep" },
+  });
+  // That a problem cannot be solved yet is no fault of the problem.
+  return findings.some(({ code }) => code === "no-method") ? check(text, options) : { findings };
 }

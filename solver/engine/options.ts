@@ -51,6 +51,12 @@ export const GENERAL_OPTIONS = {
     description: "Iterations after which the best point so far is returned.",
   },
   threads: { name: "threads", default: 1, range: [1, 1024], whole: true, description: "The most threads to use." },
+  diagnose: {
+    name: "diagnose",
+    default: "on",
+    choices: ["on", "off", "deep"],
+    description: 'Whether to explain trouble and test the Slater condition. "deep" takes no short cuts.',
+  },
   scenarios: {
     name: "scenarios",
     default: 1000,
