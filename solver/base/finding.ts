@@ -12,6 +12,15 @@ export interface RelatedLocation extends Location {
   message: string;
 }
 
+/** One way out of a conflict: the least amount by which a constraint must be loosened, in its own units. */
+export interface Relaxation {
+  constraint: string;
+  line: number;
+  amount: number;
+  /** Whether the problem has other conflicts, which no loosening of this constraint resolves. */
+  leavesConflicts: boolean;
+}
+
 /** One thing that Slater has to say about a problem; the editor shows it as a diagnostic. */
 export interface Finding extends Location {
   code: string;
@@ -20,4 +29,6 @@ export interface Finding extends Location {
   /** The names of the constraints, or variables, that it blames. */
   constraints: string[];
   related?: RelatedLocation[];
+  /** Of an `infeasible` finding: each of these is enough by itself. */
+  relaxation?: Relaxation[];
 }

@@ -1,10 +1,11 @@
-import type { Finding, Location, RelatedLocation, Severity } from "./finding";
+import type { Finding, Location, RelatedLocation, Relaxation, Severity } from "./finding";
 
 export const FILE_START: Location = { line: 1, column: 1, endLine: 1, endColumn: 1 };
 
 export interface FindingDetails {
   constraints?: string[];
   related?: RelatedLocation[];
+  relaxation?: Relaxation[];
 }
 
 export function locationOf({ line, column, endLine, endColumn }: Location): Location {

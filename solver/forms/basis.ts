@@ -16,6 +16,8 @@ export interface Basis {
   readonly directions: readonly Float64Array[];
   readonly rank: number;
   readonly condition: number;
+  /** The part of `condition` that no scaling of the unknowns removes. */
+  readonly dependence: number;
   readonly rows: readonly Linear[];
 }
 
@@ -50,7 +52,8 @@ function orthonormalized(rows: readonly Linear[], unknowns: number): Basis {
   const directions = Array.from(pivots, (_, k) => qr.direction(k, rank).map((entry, j) => entry / (scales[j] || 1)));
   const used = scales.filter((scale) => scale > 0);
   const spread = Math.max(...used) / Math.min(...used);
-  return { directions, rank, rows, condition: rank === 0 ? 1 : Math.max(pivots[0] / pivots[rank - 1], spread) };
+  const dependence = rank === 0 ? 1 : pivots[0] / pivots[rank - 1];
+  return { directions, rank, rows, dependence, condition: rank === 0 ? 1 : Math.max(dependence, spread) };
 }
 
 const samples = new WeakMap<Instance, Linear[] | undefined>();
@@ -69,6 +72,12 @@ function illConditionedSample(instance: Instance): Linear[] | undefined {
   const rows = weightedRows(buildProgram(maker.table, constantForm(0), [...maker.finiteParts(), ...spread]), unknowns);
   samples.set(instance, orthonormalized(rows, unknowns).condition > WELL_CONDITIONED ? rows : undefined);
   return samples.get(instance);
+}
+
+/** How nearly dependent the functions of a semi-infinite problem are, as a condition number; 1 if that is no concern. */
+export function basisDependence(instance: Instance): number {
+  const sample = illConditionedSample(instance);
+  return sample ? orthonormalized(sample, instance.unknowns).dependence : 1;
 }
 
 /** Better coordinates for a relaxation of a semi-infinite problem; undefined if its own are good enough. */

@@ -8,7 +8,7 @@ import type { Shortfall } from "./feasibility";
 /** Along a ray, a constraint may give way by this much for each unit that the objective gains, in the objective's scale. */
 const RAY_LEAK = 1e-8;
 
-function holdsAlong(instance: Instance, from: Assessment, direction: Float64Array, tol: number): boolean {
+export function isImprovingRay(instance: Instance, from: Assessment, direction: Float64Array, tol: number): boolean {
   const { objective } = instance.model;
   if (!objective || !(largestMagnitude(direction) > 0)) return false;
   const costUnit = largestMagnitude(
@@ -38,6 +38,6 @@ export function checkedRay(
 ): Float64Array | undefined {
   const noise = 1e-8 * largestMagnitude(direction);
   return [direction.map((entry) => (Math.abs(entry) < noise ? 0 : entry)), direction].find((ray) =>
-    holdsAlong(instance, from, ray, tol),
+    isImprovingRay(instance, from, ray, tol),
   );
 }

@@ -1,0 +1,83 @@
+import type { Relaxation } from "../../base/finding";
+import { FILE_START } from "../../base/input-error";
+import { dot } from "../../base/vectors";
+import * as build from "../../model/build";
+import { sizeOf, type Node } from "../../model/graph";
+import type { Block, Instance } from "../../model/instance";
+import type { Constraint } from "../../model/model";
+import { newVariable, shiftedBlock, variantOf, writtenBlocks } from "../variants";
+import type { Solution, Workbench } from "../workbench";
+
+const DIGITS = 4;
+/** The solve is no more exact than this, so 4.000001 is 4 and not 4.001. */
+const SOLVE_ERROR = 2e-6;
+
+/** Loosening by 1 in the block's own units: every entry, the bound on a norm, or every eigenvalue. */
+function unitAxis({ cone, expression }: Block): Float64Array {
+  const isOnAxis = (entry: number): boolean =>
+    cone === "second-order" ? entry === 0 : cone !== "semidefinite" || entry % (expression.rows + 1) === 0;
+  return new Float64Array(sizeOf(expression)).map((_, entry) => Number(isOnAxis(entry)));
+}
+
+function loosenedBlocks(block: Block, amount: Node): Block[] {
+  const { cone, expression } = block;
+  const sides: Block[] =
+    cone === "zero"
+      ? [expression, build.negated(expression, expression.at)].map((side) => ({
+          ...block,
+          cone: "nonnegative",
+          expression: side,
+        }))
+      : [block];
+  return sides.map((side) => shiftedBlock(side, amount, build.constant(unitAxis(side), expression, expression.at)));
+}
+
+/** The loosening that undoes the certificate at hand. The true one is no less, and this sets its scale. */
+function estimate({ candidate: { evidence }, verdict }: Solution, statement: Constraint): number {
+  if (evidence?.kind !== "contradiction") return NaN;
+  const price = verdict.multipliers
+    .filter(({ block }) => block.constraint === statement)
+    .reduce((sum, { block, values }) => sum + dot(unitAxis(block), values.map(Math.abs)), 0);
+  return -dot(evidence.conic.b, evidence.z) / price;
+}
+
+function roundedUp(amount: number): number {
+  const step = 10 ** (Math.floor(Math.log10(amount)) + 1 - DIGITS);
+  return Number((Math.ceil((amount * (1 - SOLVE_ERROR)) / step) * step).toPrecision(DIGITS));
+}
+
+/** The least amount, or "infeasible" if none is enough; undefined if the solve does not settle it. */
+async function leastLoosening(
+  instance: Instance,
+  statement: Constraint,
+  unit: number,
+  bench: Workbench,
+): Promise<number | "infeasible" | undefined> {
+  const variable = newVariable(instance);
+  const expression = build.variableNode(variable);
+  const amount = build.times(build.scalar(unit, FILE_START), expression, FILE_START);
+  const blocks = writtenBlocks(instance).flatMap((block) =>
+    block.constraint === statement ? loosenedBlocks(block, amount) : block,
+  );
+  const objective = { sense: "minimize", expression, at: FILE_START } as const;
+  const { status, point } = (await bench.solve(variantOf(instance, { blocks, objective, variable })))?.verdict ?? {};
+  if (status === "infeasible") return status;
+  return status === "optimal" && point && point.cost > 0 ? roundedUp(unit * point.cost) : undefined;
+}
+
+/** How far one statement must give way: for all of the problem if that can be enough, and else for the conflict alone. */
+export async function relaxationOf(
+  statement: Constraint,
+  whole: Instance,
+  conflict: Solution,
+  bench: Workbench,
+): Promise<Relaxation | undefined> {
+  const unit = estimate(conflict, statement);
+  if (!(unit > 0 && unit < Infinity)) return undefined;
+  const forAll = await leastLoosening(whole, statement, unit, bench);
+  const leavesConflicts = forAll === "infeasible";
+  const amount = leavesConflicts ? await leastLoosening(conflict.instance, statement, unit, bench) : forAll;
+  return typeof amount === "number"
+    ? { constraint: statement.name, line: statement.at.line, amount, leavesConflicts }
+    : undefined;
+}
