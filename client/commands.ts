@@ -1,5 +1,6 @@
 import { type OutputChannel, type TextDocument, Uri, window, workspace } from "vscode";
-import { LANGUAGE_ID, type SolveResponse } from "../server/protocol";
+import { type DiagnoseResponse, LANGUAGE_ID, type SolveResponse } from "../server/protocol";
+import { diagnose } from "./diagnose";
 import type { ServerConnection } from "./server-connection";
 import type { RunningSolve, Solves } from "./solves";
 
@@ -46,6 +47,12 @@ export function createCommands(server: ServerConnection, solves: Solves, log: Ou
     return method === undefined ? undefined : solves.solve(document, method);
   }
 
+  async function diagnoseTarget(args: unknown[]): Promise<DiagnoseResponse | undefined> {
+    const document = await targetDocument(args);
+    if (!document) void window.showInformationMessage("Open a .slater file to diagnose it.");
+    return document && diagnose(document, server, log);
+  }
+
   async function cancel(args: unknown[]): Promise<void> {
     const running = solves.list();
     if (running.length === 0) {
@@ -59,6 +66,7 @@ export function createCommands(server: ServerConnection, solves: Solves, log: Ou
   return {
     "slater.solve": (...args) => solve(args, false),
     "slater.solveWithMethod": (...args) => solve(args, true),
+    "slater.diagnose": (...args) => diagnoseTarget(args),
     "slater.cancel": (...args) => cancel(args),
     "slater.showLog": () => log.show(true),
   };

@@ -1,5 +1,6 @@
 import { commands, type ExtensionContext, window } from "vscode";
 import { createCommands } from "./commands";
+import { explain, EXPLAIN_COMMAND } from "./manual";
 import { ServerConnection } from "./server-connection";
 import { Solves } from "./solves";
 import { StatusBar } from "./status-bar";
@@ -16,6 +17,7 @@ export async function activate(context: ExtensionContext): Promise<void> {
     log,
     statusBar,
     server.onNotification("slater/progress", (progress) => solves.showProgress(progress)),
+    commands.registerCommand(EXPLAIN_COMMAND, (code: string) => explain(context.extensionUri, code)),
     ...Object.entries(createCommands(server, solves, log)).map(([id, run]) => commands.registerCommand(id, run)),
   );
   await server.start();

@@ -1,6 +1,19 @@
-import type { Disposable } from "vscode";
-import { LanguageClient, TransportKind } from "vscode-languageclient/node";
-import { LANGUAGE_ID, type Notifications, type Requests } from "../server/protocol";
+import { randomUUID } from "node:crypto";
+import type { CancellationToken, Disposable } from "vscode";
+import { LanguageClient, TransportKind, WorkDoneProgress } from "vscode-languageclient/node";
+import {
+  type DiagnoseResponse,
+  LANGUAGE_ID,
+  type LostResponse,
+  type Notifications,
+  type Requests,
+} from "../server/protocol";
+import { linkThroughCommand } from "./manual";
+
+/** What stands in for the response to a request that failed. */
+export function lostResponse(error: unknown, version: number, cancelled = false): LostResponse {
+  return { kind: "lost", version, cancelled, message: error instanceof Error ? error.message : String(error) };
+}
 
 /** The language client, with Slater's own messages held to the types of the protocol module. */
 export class ServerConnection {
@@ -11,8 +24,11 @@ export class ServerConnection {
       "slater",
       "Slater Language Server",
       { module: serverModule, transport: TransportKind.ipc },
-      // Not every scheme: the old side of a diff would report its problems too.
-      { documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: LANGUAGE_ID })) },
+      {
+        // Not every scheme: the old side of a diff would report its problems too.
+        documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: LANGUAGE_ID })),
+        middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkThroughCommand)) },
+      },
     );
   }
 
@@ -30,6 +46,20 @@ export class ServerConnection {
     params: Requests[Name]["params"],
   ): Promise<Requests[Name]["response"]> {
     return this.client.sendRequest(name, params);
+  }
+
+  async diagnose(
+    uri: string,
+    token: CancellationToken,
+    onProgress: (message?: string) => void,
+  ): Promise<DiagnoseResponse> {
+    const workDoneToken = randomUUID();
+    const listener = this.client.onProgress(WorkDoneProgress.type, workDoneToken, ({ message }) => onProgress(message));
+    try {
+      return await this.client.sendRequest("slater/diagnose", { uri, workDoneToken }, token);
+    } finally {
+      listener.dispose();
+    }
   }
 
   onNotification<Name extends keyof Notifications>(

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { commands, type OutputChannel, type TextDocument, window } from "vscode";
 import type { ProgressParams, SolveResponse } from "../server/protocol";
-import type { ServerConnection } from "./server-connection";
+import { lostResponse, type ServerConnection } from "./server-connection";
 import type { StatusBar } from "./status-bar";
 
 export interface RunningSolve {
@@ -39,12 +39,7 @@ export class Solves {
 
     const response = await this.server
       .request("slater/solve", { uri: solve.uri, method })
-      .catch((error: unknown): SolveResponse => ({
-        kind: "lost",
-        version,
-        cancelled: false,
-        message: error instanceof Error ? error.message : String(error),
-      }));
+      .catch((error: unknown) => lostResponse(error, version));
     this.showResponse(solve, response, document.version !== response.version);
     this.running.delete(solve);
     const waiting = this.oldestOf(solve.uri);

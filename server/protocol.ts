@@ -1,4 +1,5 @@
 // Slater's additions to the language server protocol. Both ends import this module and nothing else of each other.
+import type { Diagnosis } from "../solver/base/diagnosis";
 import type { ProgressEvent } from "../solver/base/progress";
 import type { Result, Status } from "../solver/base/result";
 
@@ -15,26 +16,34 @@ export interface SolveParams extends DocumentParams {
   method?: string;
 }
 
-export type SolveResponse = {
-  /** The version of the document that was solved. */
+export interface DiagnoseParams extends DocumentParams {
+  /** Asks for `$/progress` under this token. */
+  workDoneToken?: string | number;
+}
+
+/** The solver process ended without a result. */
+export interface LostResponse {
+  kind: "lost";
   version: number;
-} & (
-  | {
-      kind: "finished";
-      result: Result;
-      /** The status and the objective in a few words. */
-      headline: string;
-      /** The result and its findings as plain text. */
-      report: string;
-    }
-  | {
-      /** The solver process ended without a result. */
-      kind: "lost";
-      /** True when it was ended because it did not stop on request. */
-      cancelled: boolean;
-      message: string;
-    }
-);
+  /** True when it was ended because it did not stop on request. */
+  cancelled: boolean;
+  message: string;
+}
+
+interface FinishedResponse<Outcome> {
+  kind: "finished";
+  /** The version of the document that the result belongs to. */
+  version: number;
+  result: Outcome;
+  /** The result in a few words. */
+  headline: string;
+  /** The result and its findings as plain text. */
+  report: string;
+}
+
+export type SolveResponse = FinishedResponse<Result> | LostResponse;
+
+export type DiagnoseResponse = FinishedResponse<Diagnosis> | LostResponse;
 
 export interface ProgressParams extends DocumentParams {
   version: number;
@@ -55,6 +64,8 @@ export interface Requests {
   "slater/solve": { params: SolveParams; response: SolveResponse };
   /** Makes the document's solve answer with its best point. The response says whether one was running. */
   "slater/cancel": { params: DocumentParams; response: boolean };
+  /** Runs every check with no budget, and publishes the findings. `$/cancelRequest` stops it. */
+  "slater/diagnose": { params: DiagnoseParams; response: DiagnoseResponse };
   "slater/methods": { params: object; response: MethodChoice[] };
 }
 

@@ -1,5 +1,10 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { type Diagnostic, DiagnosticSeverity, Range } from "vscode-languageserver/node";
 import type { Finding, Location, Severity } from "../solver/base/finding";
+
+/** The manual comes with the package, so its links need no network. */
+const MANUAL = pathToFileURL(join(__dirname, "..", "docs", "diagnostics.md")).href;
 
 const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
   error: DiagnosticSeverity.Error,
@@ -17,6 +22,7 @@ export function toDiagnostic(finding: Finding, uri: string): Diagnostic {
   return {
     source: "slater",
     code: finding.code,
+    codeDescription: { href: `${MANUAL}#${finding.code}` },
     severity: SEVERITIES[finding.severity],
     message: finding.message,
     range: toRange(finding),

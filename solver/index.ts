@@ -1,3 +1,4 @@
+export type { Diagnosis } from "./base/diagnosis";
 export type { Finding, Location, RelatedLocation, Severity } from "./base/finding";
 export type { IterationFigures, ProgressEvent } from "./base/progress";
 export type { ActivePoint, ConstraintResult, Numbers, Result, Status } from "./base/result";

@@ -3,17 +3,12 @@ import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { Finding } from "../../solver/base/finding";
 import { check } from "../../solver/index";
 import { documentPath } from "../document-path";
+import { mergeFindings, type RunFindings, type RunKind } from "../merge-findings";
+import type { Snapshot } from "../snapshot";
 import { toDiagnostic } from "../to-diagnostic";
 
 /** Long enough to check a burst of edits once, too short to notice. */
 const SETTLE_MILLISECONDS = 15;
-
-/** A document at one moment. The text is kept because a reopened document counts its versions anew. */
-export interface Snapshot {
-  uri: string;
-  version: number;
-  text: string;
-}
 
 function checkSafely(document: TextDocument): Finding[] {
   try {
@@ -26,49 +21,65 @@ function checkSafely(document: TextDocument): Finding[] {
   }
 }
 
-/** Publishes the findings of each open document: those of a quick check after an edit, those of a solve after it. */
+/** What is known of a document's current text. */
+interface Known {
+  pendingCheck?: NodeJS.Timeout;
+  checked?: Finding[];
+  runs: RunFindings;
+}
+
+/** Publishes the findings of each open document: those of a quick check after an edit, and those of each run since. */
 export class Diagnostics {
-  private readonly pendingChecks = new Map<string, NodeJS.Timeout>();
+  private readonly known = new Map<string, Known>();
 
   constructor(
     private readonly connection: Connection,
     private readonly documents: TextDocuments<TextDocument>,
   ) {
-    documents.onDidChangeContent(({ document }) => this.scheduleCheck(document));
+    documents.onDidChangeContent(({ document }) => {
+      this.forget(document.uri);
+      const known: Known = { runs: {} };
+      known.pendingCheck = setTimeout(() => this.publish(document, known), SETTLE_MILLISECONDS);
+      this.known.set(document.uri, known);
+    });
     documents.onDidClose(({ document: { uri } }) => {
-      this.dropPendingCheck(uri);
+      this.forget(uri);
       void connection.sendDiagnostics({ uri, diagnostics: [] });
     });
   }
 
-  /** Shows a solve's findings beside the check's until the next edit, unless the document has changed already. */
-  showSolveFindings(solved: Snapshot, findings: Finding[]): void {
-    const document = this.documents.get(solved.uri);
-    if (document?.version === solved.version && document.getText() === solved.text) this.publish(document, findings);
+  /**
+   * Shows a run's findings until the next edit, unless the document has changed already. Those of a conclusive run
+   * replace the earlier runs', which may have read other data.
+   */
+  show(run: RunKind, { uri, version, text }: Snapshot, findings: Finding[], isConclusive = false): void {
+    const document = this.documents.get(uri);
+    const known = this.known.get(uri);
+    if (!known || document?.version !== version || document.getText() !== text) return;
+    // A run that the user asks for may follow a change to a data file.
+    if (run !== "live") known.checked = undefined;
+    known.runs = { ...(isConclusive ? {} : known.runs), [run]: findings };
+    this.publish(document, known);
   }
 
-  private scheduleCheck(document: TextDocument): void {
-    this.dropPendingCheck(document.uri);
-    const timer = setTimeout(() => this.publish(document, []), SETTLE_MILLISECONDS);
-    this.pendingChecks.set(document.uri, timer);
+  hasStaticError({ uri }: Snapshot): boolean {
+    const document = this.documents.get(uri);
+    const known = this.known.get(uri);
+    if (!document || !known) return false;
+    known.checked ??= checkSafely(document);
+    return known.checked.some(({ severity }) => severity === "error");
   }
 
-  private dropPendingCheck(uri: string): void {
-    clearTimeout(this.pendingChecks.get(uri));
-    this.pendingChecks.delete(uri);
+  private forget(uri: string): void {
+    clearTimeout(this.known.get(uri)?.pendingCheck);
+    this.known.delete(uri);
   }
 
-  private publish(document: TextDocument, solveFindings: Finding[]): void {
+  private publish(document: TextDocument, known: Known): void {
     const { uri, version } = document;
-    this.dropPendingCheck(uri);
-    // A solve checks the text too, so it repeats what the check finds.
-    const distinct = new Map(
-      [...checkSafely(document), ...solveFindings].map((finding) => [
-        `${finding.line}:${finding.column}:${finding.code}:${finding.message}`,
-        finding,
-      ]),
-    );
-    const diagnostics = [...distinct.values()].map((finding) => toDiagnostic(finding, uri));
+    clearTimeout(known.pendingCheck);
+    known.checked ??= checkSafely(document);
+    const diagnostics = mergeFindings(known.checked, known.runs).map((finding) => toDiagnostic(finding, uri));
     void this.connection.sendDiagnostics({ uri, version, diagnostics });
   }
 }

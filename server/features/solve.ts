@@ -1,4 +1,4 @@
-import { type Connection, ErrorCodes, ResponseError, type TextDocuments } from "vscode-languageserver/node";
+import type { Connection, TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { renderFindings } from "../../solver/report/findings";
 import { renderHeadline, renderProgressHeadline } from "../../solver/report/headline";
@@ -8,9 +8,10 @@ import { documentLabel, documentPath } from "../document-path";
 import type { Jobs } from "../jobs/jobs";
 import type { Outcome } from "../jobs/solver-process";
 import type { SolveResponse } from "../protocol";
-import type { Diagnostics, Snapshot } from "./diagnostics";
+import { requestedSnapshot, type Snapshot } from "../snapshot";
+import type { Diagnostics } from "./diagnostics";
 
-function toResponse({ uri, version, text }: Snapshot, outcome: Outcome): SolveResponse {
+function toResponse({ uri, version, text }: Snapshot, outcome: Outcome<"solve">): SolveResponse {
   if (outcome.kind === "lost") return { ...outcome, version };
   const { result } = outcome;
   const parts = [renderResult(result), renderFindings(result.findings, documentLabel(uri), text)];
@@ -25,20 +26,14 @@ export function serveSolve(
   diagnostics: Diagnostics,
 ): void {
   answer(connection, "slater/solve", async ({ uri, method }, token) => {
-    const document = documents.get(uri);
-    if (!document) throw new ResponseError(ErrorCodes.InvalidParams, `The document ${uri} is not open.`);
-    const { version } = document;
-    const text = document.getText();
-
-    const job = jobs.start(uri, { text, options: { path: documentPath(uri), method: method ?? undefined } }, (event) =>
+    const snapshot = requestedSnapshot(documents, uri);
+    const { version, text } = snapshot;
+    const task = { kind: "solve", text, options: { path: documentPath(uri), method: method ?? undefined } } as const;
+    const outcome = await jobs.run(uri, task, token, (event) =>
       notify(connection, "slater/progress", { uri, version, event, headline: renderProgressHeadline(event) }),
     );
-    if (token.isCancellationRequested) job.cancel();
-    else token.onCancellationRequested(() => job.cancel());
-
-    const outcome = await job.outcome;
-    const snapshot = { uri, version, text };
-    diagnostics.showSolveFindings(snapshot, outcome.kind === "finished" ? outcome.result.findings : []);
+    const result = outcome.kind === "finished" ? outcome.result : undefined;
+    diagnostics.show("solve", snapshot, result?.findings ?? [], result?.status === "optimal");
     return toResponse(snapshot, outcome);
   });
 

@@ -1,18 +1,20 @@
-// The program of a solver process: it solves one task at a time for the server that forked it.
+// The program of a solver process: it runs one task at a time for the server that forked it.
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import { solve } from "../../solver/index";
-import type { FromChild, SolveTask, ToChild } from "./messages";
+import { diagnose, solve } from "../../solver/index";
+import type { FromChild, Task, ToChild } from "./messages";
 
 let running: AbortController | undefined;
 
 function send(message: FromChild): void {
-  process.send?.(message);
+  // A server that has just gone makes this fail; "disconnect" then ends the process.
+  process.send?.(message, () => undefined);
 }
 
-async function run({ text, options }: SolveTask): Promise<void> {
+async function run({ kind, text, options }: Task): Promise<void> {
   running = new AbortController();
-  const result = await solve(text, {
+  send({ kind: "started" });
+  const result = await { solve, diagnose }[kind](text, {
     ...options,
     signal: running.signal,
     onProgress: (event) => send({ kind: "progress", event }),
@@ -21,8 +23,8 @@ async function run({ text, options }: SolveTask): Promise<void> {
 }
 
 process.on("message", (message: ToChild) => {
-  if (message.kind === "solve") void run(message.task);
-  else running?.abort();
+  if (message.kind === "cancel") running?.abort();
+  else void run(message);
 });
 process.on("disconnect", () => process.exit());
 new Worker(join(__dirname, "parent-watchdog.js"), { workerData: process.ppid }).unref();

@@ -1,31 +1,39 @@
-import type { SolveTask } from "./messages";
+import type { CancellationToken } from "vscode-languageserver/node";
+import type { Task, TaskKind } from "./messages";
 import type { ProcessPool } from "./process-pool";
 import type { Outcome, ProgressListener } from "./solver-process";
 
-export interface Job {
+interface Job {
   outcome: Promise<Outcome>;
   cancel(): void;
 }
 
-/** At most one solve for each document; those of different documents run side by side. */
+/** At most one task for each document; those of different documents run side by side. */
 export class Jobs {
   private readonly latest = new Map<string, Job>();
 
   constructor(private readonly pool: ProcessPool) {}
 
   /** Cancels the document's earlier job and waits for it, so that the two logs never mix. */
-  start(uri: string, task: SolveTask, onProgress: ProgressListener): Job {
+  run<Kind extends TaskKind>(
+    uri: string,
+    task: Task<Kind>,
+    token: CancellationToken,
+    onProgress: ProgressListener,
+  ): Promise<Outcome<Kind>> {
     const earlier = this.latest.get(uri);
     earlier?.cancel();
     const controller = new AbortController();
     const outcome = Promise.allSettled([earlier?.outcome])
-      .then(() => this.pool.solve(task, controller.signal, onProgress))
+      .then(() => this.pool.run(task, controller.signal, onProgress))
       .finally(() => {
         if (this.latest.get(uri) === job) this.latest.delete(uri);
       });
     const job: Job = { outcome, cancel: () => controller.abort() };
     this.latest.set(uri, job);
-    return job;
+    if (token.isCancellationRequested) job.cancel();
+    else token.onCancellationRequested(() => job.cancel());
+    return outcome;
   }
 
   /** Returns whether the document had a job. */

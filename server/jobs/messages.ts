@@ -1,12 +1,23 @@
 // What the server and a solver process say to each other.
+import type { Diagnosis } from "../../solver/base/diagnosis";
 import type { ProgressEvent } from "../../solver/base/progress";
 import type { Result } from "../../solver/base/result";
 
-export interface SolveTask {
-  text: string;
-  options: { path?: string; method?: string };
+/** What each kind of task ends with. */
+export interface Results {
+  solve: Result;
+  diagnose: Diagnosis;
 }
 
-export type ToChild = { kind: "solve"; task: SolveTask } | { kind: "cancel" };
+export type TaskKind = keyof Results;
 
-export type FromChild = { kind: "progress"; event: ProgressEvent } | { kind: "result"; result: Result };
+export interface Task<Kind extends TaskKind = TaskKind> {
+  kind: Kind;
+  text: string;
+  options: { path?: string; method?: string; timeLimit?: number; threads?: number };
+}
+
+export type ToChild = Task | { kind: "cancel" };
+
+export type FromChild =
+  { kind: "started" } | { kind: "progress"; event: ProgressEvent } | { kind: "result"; result: Results[TaskKind] };

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import type { SolveTask } from "./messages";
+import type { Task, TaskKind } from "./messages";
 import { type Outcome, type ProgressListener, SolverProcess } from "./solver-process";
 
 const PROGRAM = join(__dirname, "solver-child.js");
@@ -7,23 +7,30 @@ const PROGRAM = join(__dirname, "solver-child.js");
 /** WebAssembly memory never shrinks, so a process that worked this long is replaced. Its start-up no longer counts. */
 const RETIRE_AFTER_SECONDS = 5;
 
-/** A process for each running solve, and one kept warm so that the next solve starts at once. */
+/** A process for each running task, and one kept warm so that the next task starts at once. */
 export class ProcessPool {
   private spare?: SolverProcess;
   private readonly busy = new Set<SolverProcess>();
   private isDisposed = false;
 
+  constructor(private readonly priority: "normal" | "low") {}
+
   warmUp(): void {
-    if (!this.isDisposed && !this.spare?.isAlive) this.spare = new SolverProcess(PROGRAM);
+    if (!this.isDisposed && !this.spare?.isAlive) this.spare = this.spawn();
   }
 
-  async solve(task: SolveTask, signal: AbortSignal, onProgress: ProgressListener): Promise<Outcome> {
-    const solver = this.spare?.isAlive ? this.spare : new SolverProcess(PROGRAM);
+  async run<Kind extends TaskKind>(
+    task: Task<Kind>,
+    signal: AbortSignal,
+    onProgress?: ProgressListener,
+  ): Promise<Outcome<Kind>> {
+    const solver = this.spare?.isAlive ? this.spare : this.spawn();
     this.spare = undefined;
     this.busy.add(solver);
-    const outcome = await solver.solve(task, signal, onProgress);
+    const start = performance.now();
+    const outcome = await solver.run(task, signal, onProgress);
     this.busy.delete(solver);
-    this.release(solver, outcome);
+    this.release(solver, outcome, (performance.now() - start) / 1000);
     return outcome;
   }
 
@@ -32,11 +39,17 @@ export class ProcessPool {
     for (const solver of [this.spare, ...this.busy]) solver?.dispose();
   }
 
-  private release(solver: SolverProcess, outcome: Outcome): void {
+  private spawn(): SolverProcess {
+    const solver = new SolverProcess(PROGRAM);
+    if (this.priority === "low") solver.lowerPriority();
+    return solver;
+  }
+
+  private release(solver: SolverProcess, outcome: Outcome, seconds: number): void {
     const isReusable =
       outcome.kind === "finished" &&
-      outcome.result.status !== "failed" &&
-      outcome.result.seconds < RETIRE_AFTER_SECONDS;
+      !outcome.result.findings.some(({ code }) => code === "internal") &&
+      seconds < RETIRE_AFTER_SECONDS;
     if (isReusable && !this.spare?.isAlive) this.spare = solver;
     else solver.dispose();
     this.warmUp();

@@ -1,14 +1,15 @@
 import { type ChildProcess, fork } from "node:child_process";
+import { constants, setPriority } from "node:os";
 import type { ProgressEvent } from "../../solver/base/progress";
-import type { Result } from "../../solver/base/result";
-import type { FromChild, SolveTask, ToChild } from "./messages";
+import type { FromChild, Results, Task, TaskKind, ToChild } from "./messages";
 
-export type Outcome = { kind: "finished"; result: Result } | { kind: "lost"; cancelled: boolean; message: string };
+export type Outcome<Kind extends TaskKind = TaskKind> =
+  { kind: "finished"; result: Results[Kind] } | { kind: "lost"; cancelled: boolean; message: string };
 
 export type ProgressListener = (event: ProgressEvent) => void;
 
-/** Time to finish the current step and verify the best point. */
-const GRACE_MILLISECONDS = 30_000;
+/** How long a task may take to stop. A solve has its best point to verify; a diagnosis has little to lose. */
+const GRACE_MILLISECONDS: Record<TaskKind, number> = { solve: 30_000, diagnose: 250 };
 
 function describeExit(code: number | null, signal: NodeJS.Signals | null): string {
   if (signal === null) return `The solver process exited with status ${code}.`;
@@ -17,10 +18,10 @@ function describeExit(code: number | null, signal: NodeJS.Signals | null): strin
   return `The solver process was ended by ${signal}.${hint}`;
 }
 
-/** One background process, seen from the server. It solves one task at a time. */
+/** One background process, seen from the server. It runs one task at a time. */
 export class SolverProcess {
   private readonly child: ChildProcess;
-  private current?: { onProgress: ProgressListener; settle: (outcome: Outcome) => void };
+  private current?: { onStart: () => void; onProgress?: ProgressListener; settle: (outcome: Outcome) => void };
   private hasEnded = false;
 
   constructor(
@@ -35,7 +36,8 @@ export class SolverProcess {
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
     this.child.on("message", (message: FromChild) => {
-      if (message.kind === "progress") this.current?.onProgress(message.event);
+      if (message.kind === "started") this.current?.onStart();
+      else if (message.kind === "progress") this.current?.onProgress?.(message.event);
       else this.current?.settle({ kind: "finished", result: message.result });
     });
     this.child.on("exit", (code, signal) => this.end(describeExit(code, signal)));
@@ -46,23 +48,42 @@ export class SolverProcess {
     return !this.hasEnded;
   }
 
-  /** Never rejects. Aborting `signal` asks for the best point, and kills a process that does not give it in time. */
-  solve(task: SolveTask, signal: AbortSignal, onProgress: ProgressListener): Promise<Outcome> {
+  /** Lets every other process have the cores first. */
+  lowerPriority(): void {
+    try {
+      if (this.child.pid !== undefined) setPriority(this.child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    } catch {
+      // The system may refuse, as it does when the server's own priority is lower still.
+    }
+  }
+
+  /** Never rejects. An abort or the time limit asks for what there is, and a process that does not give it in time is killed. */
+  run<Kind extends TaskKind>(
+    task: Task<Kind>,
+    signal: AbortSignal,
+    onProgress?: ProgressListener,
+  ): Promise<Outcome<Kind>> {
     return new Promise((resolve) => {
-      let deadline: NodeJS.Timeout | undefined;
+      const deadlines: NodeJS.Timeout[] = [];
+      const killAfter = (seconds: number): void => {
+        const message = "The solver process did not stop on request and was ended, so there is no best point.";
+        deadlines.push(setTimeout(() => this.end(message, true), 1000 * seconds + this.graceMilliseconds[task.kind]));
+      };
+      const onStart = (): void => {
+        if (task.options.timeLimit !== undefined) killAfter(task.options.timeLimit);
+      };
       const cancel = (): void => {
         this.send({ kind: "cancel" });
-        const message = "The solver process did not stop on request and was ended, so there is no best point.";
-        deadline = setTimeout(() => this.end(message, true), this.graceMilliseconds);
+        killAfter(0);
       };
       const settle = (outcome: Outcome): void => {
-        clearTimeout(deadline);
+        deadlines.forEach(clearTimeout);
         signal.removeEventListener("abort", cancel);
         this.current = undefined;
-        resolve(outcome);
+        resolve(outcome as Outcome<Kind>);
       };
-      this.current = { onProgress, settle };
-      this.send({ kind: "solve", task });
+      this.current = { onStart, onProgress, settle };
+      this.send(task);
       if (signal.aborted) cancel();
       else signal.addEventListener("abort", cancel);
     });

@@ -50,10 +50,11 @@ export function createProgram(): Command {
     .command("check")
     .description("validate problems without solving them")
     .argument("<file...>", "the problems")
+    .option("--deep", "also look for conflicts, unboundedness and the like, which takes a solve")
     .option("--json", "print the findings as JSON")
     .addOption(paramOption())
-    .action((files: string[], flags: CheckFlags) => {
-      process.exitCode = checkCommand(files, flags);
+    .action(async (files: string[], flags: CheckFlags) => {
+      process.exitCode = await checkCommand(files, flags);
     });
 
   program

@@ -1,3 +1,4 @@
+import type { Diagnosis } from "../base/diagnosis";
 import type { Finding } from "../base/finding";
 import { readText } from "../formats/text-file";
 import { findingFor } from "./failure";
@@ -28,12 +29,15 @@ export function checkFile(path: string, options: CheckOptions = {}): CheckResult
 }
 
 /** The findings of `check`, and those that only solving shows. A run that is stopped returns what it has so far. */
-export async function diagnose(text: string, options: SolveOptions = {}): Promise<CheckResult> {
-  const { findings } = await solve(text, {
+export async function diagnose(text: string, options: SolveOptions = {}): Promise<Diagnosis> {
+  const { findings, status, seconds } = await solve(text, {
     ...options,
     method: "auto",
     options: { ...options.options, diagnose: "deep" },
   });
   // That a problem cannot be solved yet is no fault of the problem.
-  return findings.some(({ code }) => code === "no-method") ? check(text, options) : { findings };
+  if (findings.some(({ code }) => code === "no-method")) return { ...check(text, options), unfinished: "no-method" };
+  if (options.signal?.aborted) return { findings, unfinished: "cancelled" };
+  const isCutShort = status === "limit" || seconds >= (options.timeLimit ?? Infinity);
+  return isCutShort ? { findings, unfinished: "limit" } : { findings };
 }

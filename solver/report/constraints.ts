@@ -4,6 +4,8 @@ import { formatInline } from "./numbers";
 
 const MAX_CONSTRAINTS = 40;
 const MAX_ACTIVE_POINTS = 24;
+/** An interior-point method leaves a slack bound a dual near its tolerance, never exactly zero. */
+const NEGLIGIBLE_DUAL = 1e-6;
 
 function activePointLines(points: ActivePoint[]): string[] {
   const rows = points.slice(0, MAX_ACTIVE_POINTS).map(({ at, multiplier }) => ({
@@ -35,4 +37,14 @@ export function constraintLines(constraints: ConstraintResult[]): string[] {
   const lines = constraints.slice(0, MAX_CONSTRAINTS).flatMap(linesOf);
   const omitted = constraints.length - MAX_CONSTRAINTS;
   return lines.length > 0 && omitted > 0 ? [...lines, `… ${omitted} more`] : lines;
+}
+
+function largestDual({ dual = [], active = [] }: ConstraintResult): number {
+  const entries = [dual, active.map(({ multiplier }) => multiplier)].flat(4);
+  return entries.reduce((largest, entry) => Math.max(largest, Math.abs(entry)), 0);
+}
+
+/** The same for the bounds and `psd` of declarations, leaving out those that do not bind. */
+export function attributeLines(attributes: ConstraintResult[]): string[] {
+  return constraintLines(attributes.filter((attribute) => largestDual(attribute) > NEGLIGIBLE_DUAL));
 }

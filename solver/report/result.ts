@@ -1,10 +1,17 @@
 import type { Result, Status } from "../base/result";
 import { brief, counted } from "../base/wording";
-import { constraintLines } from "./constraints";
+import { attributeLines, constraintLines } from "./constraints";
+import { isEmptyProblem } from "./headline";
 import { labelledValueLines } from "./numbers";
 import { printable } from "./printable";
 
 const OBJECTIVE_DIGITS = 10;
+
+const NOTHING_TO_SOLVE = `There is nothing to solve yet. A problem has variables and an objective or constraints, such as:
+  var x
+  minimize (x - 3)^2
+  x <= 2
+`;
 
 const STATUS_NOTES: Record<Status, string> = {
   optimal: "verified on the model as written",
@@ -41,6 +48,7 @@ function section(title: string, lines: string[]): string[] {
 
 /** A result for people to read. Findings are rendered apart, because they go to another stream. */
 export function renderResult(result: Result): string {
+  if (isEmptyProblem(result)) return NOTHING_TO_SOLVE;
   const isSolved = result.status === "optimal" || result.status === "locally_optimal";
   const variables = Object.entries(result.variables).flatMap(([name, value]) =>
     labelledValueLines(`${name} = `, value),
@@ -48,6 +56,7 @@ export function renderResult(result: Result): string {
   const lines = [
     ...section(isSolved ? "Solution" : "Best point", variables),
     ...section("Constraints", constraintLines(result.constraints)),
+    ...section("Declarations", attributeLines(result.attributes)),
     // Last, because a terminal and the output panel both show the end of a long text.
     ...summaryLines(result),
   ];

@@ -129,6 +129,27 @@ describe("check", () => {
     expect(stderr).toMatch(/^absent\.slater:1:1: .*\nmisspelt\.slater:2:14: /);
   });
 
+  test.each([
+    [0, ["fit.slater"], "fit.slater: nothing found\n"],
+    [3, ["unbounded.slater", "fit.slater"], "unbounded.slater: found unbounded\nfit.slater: nothing found\n"],
+    [2, ["infeasible.slater", "absent.slater"], "infeasible.slater: found infeasible\nabsent.slater: 1 error\n"],
+  ])("--deep exits with %i on %j", (status, files, stdout) => {
+    expect(slater("check", "--deep", ...files)).toMatchObject({ status, stdout });
+  });
+
+  test("--deep prints a conflict once, with each of its lines", () => {
+    const { stderr } = slater("check", "--deep", "infeasible.slater");
+    expect(stderr.match(/^infeasible\.slater:/gm)).toHaveLength(1);
+    expect(stderr.match(/^ +\d+ \|.*/gm)).toEqual(["  3 | low: x >= 2", "  4 | high: x <= 1"]);
+  });
+
+  test("--deep does not call a run that a limit stopped clean", () => {
+    writeFileSync(join(cwd, "short.slater"), `${LINE_FIT}option max_iterations = 1\n`);
+    const { status, stdout } = slater("check", "--deep", "--json", "short.slater");
+    expect(status).toBe(4);
+    expect(JSON.parse(stdout)).toMatchObject({ unfinished: [{ file: "short.slater", reason: "limit" }] });
+  });
+
   test("--json names the file of each finding", () => {
     const { stdout } = slater("check", "fit.slater", "misspelt.slater", "--json");
     expect(JSON.parse(stdout)).toMatchObject({ findings: [{ file: "misspelt.slater", line: 2, column: 14 }] });

@@ -9,6 +9,9 @@ export interface Locator {
   fill(text: string): Promise<void>;
   waitFor(): Promise<void>;
   first(): Locator;
+  locator(selector: string): Locator;
+  contentFrame(): { locator(selector: string): Locator };
+  evaluate<T>(read: (element: { getBoundingClientRect(): { top: number } }) => T): Promise<T>;
 }
 
 export interface Page {

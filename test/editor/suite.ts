@@ -2,8 +2,10 @@
 import assert from "node:assert/strict";
 import {
   commands,
+  ConfigurationTarget,
   DiagnosticSeverity,
   languages,
+  Position,
   Range,
   type TextDocument,
   Uri,
@@ -11,7 +13,7 @@ import {
   workspace,
   WorkspaceEdit,
 } from "vscode";
-import type { SolveResponse } from "../../server/protocol";
+import type { DiagnoseResponse, SolveResponse } from "../../server/protocol";
 import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, SLOW_ORDER } from "../server/problems";
 import { until } from "../server/until";
 
@@ -30,6 +32,21 @@ async function replaceText(document: TextDocument, text: string): Promise<void> 
 }
 
 const diagnosticsOf = (document: TextDocument) => languages.getDiagnostics(document.uri);
+
+const conflictLines = (document: TextDocument) =>
+  diagnosticsOf(document)
+    .filter(({ code }) => typeof code === "object" && code.value === "infeasible")
+    .map(({ range }) => document.lineAt(range.start.line).text.trim())
+    .sort();
+
+const setBudget = (seconds: number | undefined) =>
+  workspace.getConfiguration("slater.live").update("budget", seconds, ConfigurationTarget.Workspace);
+
+async function diagnose() {
+  const response = await commands.executeCommand<DiagnoseResponse>("slater.diagnose");
+  assert.ok(response.kind === "finished", JSON.stringify(response));
+  return response.headline;
+}
 
 /** An output channel that is shown is a document like any other. */
 function logShows(pattern: RegExp): Promise<TextDocument> {
@@ -80,15 +97,39 @@ const TESTS: Record<string, () => Promise<void>> = {
     await logShows(/^Solving Untitled-1[^]*method +exchange/);
   },
 
+  async "a conflict is marked on both lines as it is typed, and the marks go with it"() {
+    // A busy machine must not run out of budget.
+    await setBudget(60);
+    const document = await openFile("live.slater", "var x\nminimize x\nlow: x >= 2\n");
+    const editor = window.activeTextEditor!;
+    await editor.edit((edit) => edit.insert(new Position(3, 0), "high: x <= 1"));
+    await until("the marks", () => conflictLines(document).length > 0);
+    assert.deepEqual(conflictLines(document), ["high: x <= 1", "low: x >= 2"]);
+    await editor.edit((edit) => edit.delete(document.lineAt(3).range));
+    await until("the marks to go", () => diagnosticsOf(document).length === 0);
+  },
+
+  async "Diagnose marks a conflict while the live checks are off, and says when it finds nothing"() {
+    await setBudget(0);
+    const document = await openFile("diagnose.slater", INFEASIBLE);
+    assert.equal(await diagnose(), "found infeasible");
+    await until("the marks", () => conflictLines(document).length === 2);
+    await replaceText(document, LINE_FIT);
+    assert.equal(await diagnose(), "nothing found");
+    await logShows(/diagnose\.slater: nothing found/);
+  },
+
   async "a solve's findings are diagnostics until the next edit"() {
+    await setBudget(0);
     const document = await openFile("conflict.slater", INFEASIBLE);
     assert.equal((await solve("slater.solve", document.uri)).status, "infeasible");
-    await until("the finding", () => diagnosticsOf(document).some(({ code }) => code === "infeasible"));
+    await until("the finding", () => conflictLines(document).length > 0);
     await replaceText(document, `${INFEASIBLE}\n`);
     await until("the finding to go", () => diagnosticsOf(document).length === 0);
   },
 
   async "typing is checked during a solve, and Cancel returns the best point"() {
+    await setBudget(undefined);
     const other = await openFile("other.slater", LINE_FIT);
     await openFile("slow.slater", SLOW);
     const solving = solve();

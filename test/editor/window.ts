@@ -2,11 +2,13 @@
 import { cpSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { CodeServer } from "../../scripts/code-server";
-import { SLOW } from "../server/problems";
+import { SLOW, UNBOUNDED } from "../server/problems";
+import { until } from "../server/until";
 import type { Browser, Page } from "./browser";
 
 const EXAMPLE = "lowpass-filter.slater";
 const SLOW_FILE = "slow.slater";
+const UNBOUNDED_FILE = "runs-off.slater";
 const SCREENSHOT = ".cache/editor.png";
 
 async function open(page: Page, file: string): Promise<void> {
@@ -42,16 +44,33 @@ async function solveFromPalette(page: Page): Promise<void> {
   console.log("ok    the palette offers the methods, and the end of the log shows the result");
 }
 
+async function followCodeLink(page: Page): Promise<void> {
+  await open(page, UNBOUNDED_FILE);
+  await page.keyboard.press("F1");
+  await page.locator(".quick-input-widget input").fill(">Slater: Diagnose");
+  await pick(page, /Slater: Diagnose/);
+  await page.locator(".notification-list-item-message", { hasText: "found unbounded" }).waitFor();
+  await page.locator(".statusbar-item[id='status.problems']").click();
+  await page.locator(".markers-panel a", { hasText: /^unbounded$/ }).click();
+  const preview = page.locator("iframe.webview.ready").contentFrame().locator("#active-frame").contentFrame();
+  const distanceFromTop = () =>
+    preview.locator("#unbounded").evaluate((heading) => heading.getBoundingClientRect().top);
+  await until("the section to be at the top", async () => Math.abs(await distanceFromTop()) < 100);
+  console.log("ok    Diagnose tells what it found, and the finding's code opens its section of the manual");
+}
+
 /** Drives the window as a person does, in a copy of the examples at `folder`. */
 export async function checkWindow(browser: Browser, server: CodeServer, folder: string): Promise<void> {
   cpSync("examples", folder, { recursive: true });
   writeFileSync(join(folder, SLOW_FILE), SLOW);
+  writeFileSync(join(folder, UNBOUNDED_FILE), UNBOUNDED);
   const page = await browser.newPage({ viewport: { width: 1400, height: 1000 } });
   page.setDefaultTimeout(90_000);
   try {
     await page.goto(server.folderUrl(folder));
     await runAndStop(page);
     await solveFromPalette(page);
+    await followCodeLink(page);
   } finally {
     await page.screenshot({ path: SCREENSHOT });
     console.log(`The window is pictured in ${SCREENSHOT}`);

@@ -78,3 +78,17 @@ test("JSON reads back the same, with no raw control character", () => {
   expect(JSON.parse(renderJson(result))).toEqual(result);
   expect(renderJson(result).replaceAll("\n", "")).not.toMatch(/\p{Cc}/u);
 });
+
+test("a declaration's dual is shown only where it binds", () => {
+  const attributes = [
+    { name: "c", line: 1, dual: [0, 3] },
+    { name: "r", line: 2, dual: 1e-10 },
+  ];
+  expect(renderResult({ ...SOLVED, attributes })).toContain("Declarations\n  c (line 1): dual [0, 3]\n\n");
+});
+
+test("an empty problem is not called optimal", () => {
+  const text = renderResult({ ...SOLVED, objective: null, variables: {}, constraints: [] });
+  expect(text).toContain("nothing to solve");
+  expect(text).not.toContain("optimal");
+});

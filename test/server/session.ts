@@ -3,9 +3,11 @@ import {
   type CancellationToken,
   createMessageConnection,
   type Diagnostic,
+  type LogMessageParams,
   type PublishDiagnosticsParams,
   StreamMessageReader,
   StreamMessageWriter,
+  WorkDoneProgress,
 } from "vscode-languageserver/node";
 import type { ProgressParams, Requests } from "../../server/protocol";
 import { until } from "./until";
@@ -26,20 +28,39 @@ export class Session {
   readonly server = spawn(process.execPath, ["dist/cli.js", "lsp", "--stdio"], { stdio: ["pipe", "pipe", "inherit"] });
   readonly progress: ProgressParams[] = [];
   readonly published = new Map<string, PublishDiagnosticsParams>();
+  readonly log: string[] = [];
+  private live: unknown;
   private readonly versions = new Map<string, number>();
   private readonly connection = createMessageConnection(
     new StreamMessageReader(this.server.stdout),
     new StreamMessageWriter(this.server.stdin),
   );
 
-  async initialize(): Promise<void> {
+  /** `live` is the setting `slater.live`; with null the client has no settings at all. */
+  async initialize(live: object | null = { budget: 0 }): Promise<void> {
+    this.live = live;
+    this.connection.onRequest("workspace/configuration", () => [{ live: this.live }]);
+    this.connection.onNotification("window/logMessage", ({ message }: LogMessageParams) => void this.log.push(message));
     this.connection.onNotification("slater/progress", (params: ProgressParams) => void this.progress.push(params));
     this.connection.onNotification("textDocument/publishDiagnostics", (params: PublishDiagnosticsParams) => {
       this.published.set(params.uri, params);
     });
     this.connection.listen();
-    await this.connection.sendRequest("initialize", { processId: process.pid, rootUri: null, capabilities: {} });
+    const capabilities = live ? { workspace: { configuration: true } } : {};
+    await this.connection.sendRequest("initialize", { processId: process.pid, rootUri: null, capabilities });
     await this.connection.sendNotification("initialized", {});
+  }
+
+  async configure(live: object): Promise<void> {
+    this.live = live;
+    await this.connection.sendNotification("workspace/didChangeConfiguration", { settings: null });
+  }
+
+  /** The kinds of the `$/progress` reports under a token, as they come. */
+  workDone(token: string): string[] {
+    const kinds: string[] = [];
+    this.connection.onProgress(WorkDoneProgress.type, token, ({ kind }) => void kinds.push(kind));
+    return kinds;
   }
 
   /** Opens the document, or replaces its text. */

@@ -9,7 +9,8 @@ import { isRunning } from "./session";
 import { until } from "./until";
 
 const folder = mkdtempSync(join(tmpdir(), "slater-process-"));
-const task = { text: "", options: {} };
+const task = { kind: "solve", text: "", options: {} } as const;
+const GRACE = { solve: 10, diagnose: 10 };
 afterAll(() => rmSync(folder, { recursive: true }));
 
 function program(name: string, source: string): string {
@@ -21,15 +22,28 @@ function program(name: string, source: string): string {
 const BLOCK = "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100_000);";
 
 test("a process that ignores a cancel is killed", async () => {
-  const solver = new SolverProcess(program("stuck.cjs", BLOCK), 10);
-  const outcome = await solver.solve(task, AbortSignal.abort(), () => undefined);
+  const solver = new SolverProcess(program("stuck.cjs", BLOCK), GRACE);
+  const outcome = await solver.run(task, AbortSignal.abort(), () => undefined);
+  expect(outcome).toMatchObject({ kind: "lost", cancelled: true });
+  expect(solver.isAlive).toBe(false);
+});
+
+test("a process that is stuck past its time limit is killed", async () => {
+  const solver = new SolverProcess(
+    program("late.cjs", `process.send({ kind: "started" }, () => { ${BLOCK} });`),
+    GRACE,
+  );
+  const outcome = await solver.run(
+    { kind: "diagnose", text: "", options: { timeLimit: 0.01 } },
+    new AbortController().signal,
+  );
   expect(outcome).toMatchObject({ kind: "lost", cancelled: true });
   expect(solver.isAlive).toBe(false);
 });
 
 test("a process that exits during a solve is reported with its status", async () => {
   const solver = new SolverProcess(program("exit.cjs", 'process.on("message", () => process.exit(7));'));
-  const outcome = await solver.solve(task, new AbortController().signal, () => undefined);
+  const outcome = await solver.run(task, new AbortController().signal, () => undefined);
   expect(outcome).toEqual({ kind: "lost", cancelled: false, message: "The solver process exited with status 7." });
 });
 

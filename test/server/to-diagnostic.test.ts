@@ -1,3 +1,4 @@
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { DiagnosticSeverity, Range } from "vscode-languageserver/node";
 import { toDiagnostic } from "../../server/to-diagnostic";
@@ -12,6 +13,7 @@ test("a finding's places count from zero, and its related locations are kept", (
   expect(diagnostic).toEqual({
     source: "slater",
     code: "c",
+    codeDescription: { href: `${pathToFileURL("docs/diagnostics.md").href}#c` },
     message: "m",
     severity: DiagnosticSeverity.Information,
     range: Range.create(2, 1, 3, 8),
