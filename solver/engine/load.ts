@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import path from "node:path";
 import type { Finding, Location } from "../base/finding";
 import { InputError } from "../base/input-error";
+import { lintFindings } from "../diagnose/lints";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
@@ -63,7 +64,7 @@ export function load(
   const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll, rules });
   const instance = instanceOf(analysis.model, analysis.blocks);
   const structure = structureOf(instance);
-  const findings = [...analysis.findings, ...structure.findings];
+  const findings = [...analysis.findings, ...structure.findings, ...lintFindings(analysis, instance)];
   for (const setting of analysis.model.options) {
     try {
       checkedSetting(setting);

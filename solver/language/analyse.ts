@@ -37,6 +37,8 @@ export interface Analysis {
   /** What could be built; all of the problem only if there is no error and the analysis was not quick. */
   model: Model;
   blocks: Block[];
+  /** Whether nothing was left out of the model. */
+  isWhole: boolean;
   findings: Finding[];
 }
 
@@ -57,6 +59,7 @@ class Analyser {
   readonly randoms: RandomSymbol[] = [];
   readonly settings: OptionSetting[] = [];
   objective?: Objective;
+  hasSkipped = false;
   private objectiveAt?: Location;
   private readonly reported = new Set<string>();
 
@@ -75,7 +78,7 @@ class Analyser {
     try {
       this.elaborate(statement);
     } catch (error) {
-      if (error instanceof Skipped) return;
+      if (error instanceof Skipped) return void (this.hasSkipped = true);
       if (!(error instanceof InputError)) throw error;
       const { finding } = error;
       if (statement.kind === "constraint") finding.constraints = [constraintName(statement)];
@@ -182,8 +185,10 @@ class Analyser {
   private addConstraint(statement: StatementOf<"constraint">): void {
     const members = (backwards = false): Iterable<Member> => constraintMembers(statement, this.elaborator, backwards);
     const seen = [...(this.options.quick ? firstOf(QUICK_MEMBERS_AT_EACH_END, members()) : members())];
-    if (this.options.quick && seen.length === QUICK_MEMBERS_AT_EACH_END)
+    if (this.options.quick && seen.length === QUICK_MEMBERS_AT_EACH_END) {
       seen.push(...firstOf(QUICK_MEMBERS_AT_EACH_END, members(true)));
+      this.hasSkipped = true;
+    }
     const isFamily = seen.length !== 1 || Object.keys(seen[0].indices).length > 0;
     this.add({ name: constraintName(statement), at: statement.at, origin: "statement", isFamily, members }, seen);
   }
@@ -232,6 +237,7 @@ export function analyse(text: string, options: AnalysisOptions): Analysis {
     elaborator,
     model,
     blocks,
+    isWhole: !analyser.hasSkipped && !findings.some(({ severity }) => severity === "error"),
     findings: findings.sort((a, b) => a.line - b.line || a.column - b.column),
   };
 }

@@ -1,0 +1,78 @@
+// Statements that are valid, but most likely not what was meant. These checks run at every keystroke.
+import type { Finding } from "../base/finding";
+import { InputError, makeFinding } from "../base/input-error";
+import { quoted } from "../base/wording";
+import { constraintName, type Analysis } from "../language/analyse";
+import { ungrouped, type StatementOf } from "../language/syntax/tree";
+import { Degree, conditionNodes, sizeOf, type Node } from "../model/graph";
+import type { Block, Instance } from "../model/instance";
+import { findAsymmetry } from "../model/sampling";
+import { dimensionOf, piecesOf } from "../separation/region";
+import { MOST_INDEX_DIMENSIONS } from "../separation/scan";
+import { zeroSolutionFindings } from "./zero-solution";
+
+const MOST_ENTRIES_PROBED = 10_000;
+
+function isUniform(side: Node): boolean {
+  return side.op === "constant" && side.data.every((entry) => entry === side.data[0]);
+}
+
+function comparesSymmetricMatrices({ cone, sides }: Block): boolean {
+  if (cone !== "nonnegative" || !sides) return false;
+  const isBound = sides.some(isUniform) && sides.some(({ op }) => op === "variable");
+  const isMatrix = (side: Node): boolean =>
+    side.rows > 1 && side.rows === side.cols && sizeOf(side) <= MOST_ENTRIES_PROBED;
+  return !isBound && sides.every(isMatrix) && !sides.some(findAsymmetry);
+}
+
+function entrywiseFindings(statement: StatementOf<"constraint">, blocks: readonly Block[]): Finding[] {
+  const body = ungrouped(statement.body);
+  if (body.kind !== "compare" || body.relations.some(({ text }) => text === "in")) return [];
+  // The requirements of a falling chain are stored in rising order.
+  const relations = body.relations.every(({ text }) => text.startsWith(">"))
+    ? body.relations.toReversed()
+    : body.relations;
+  const ofFirstMember = blocks.slice(0, relations.length).filter(({ member }) => member === blocks[0].member);
+  return ofFirstMember.flatMap((block, k) => {
+    if (!comparesSymmetricMatrices(block)) return [];
+    const { text, at } = relations[k];
+    const message = `${quoted(text)} compares these symmetric matrices entry by entry. If their difference should be semidefinite, write ${quoted(text[0] + text[0])}.`;
+    return makeFinding("hint", "entrywise-inequality", message, at, { constraints: [constraintName(statement)] });
+  });
+}
+
+function hasNoPoints({ domain }: Block): boolean {
+  if (!domain?.where || dimensionOf(domain) > MOST_INDEX_DIMENSIONS) return false;
+  if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) return false;
+  return piecesOf(domain).length === 0;
+}
+
+function emptySetFindings(statement: StatementOf<"constraint">, blocks: readonly Block[]): Finding[] {
+  const where = statement.clauses.findLast(({ kind }) => kind === "where");
+  if (!where || !blocks.every(hasNoPoints)) return [];
+  const message =
+    "No value of the index meets this condition, so the constraint asks for nothing. Check the condition and the range.";
+  return [makeFinding("warning", "empty-index-set", message, where.at, { constraints: [constraintName(statement)] })];
+}
+
+/** A fault in the numbers is reported by the solve that runs into it. */
+function unlessFaulty(lint: () => Finding[]): Finding[] {
+  try {
+    return lint();
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
+  }
+}
+
+export function lintFindings({ tree, model, blocks, isWhole }: Analysis, instance: Instance): Finding[] {
+  const blocksAt = new Map(model.constraints.map(({ at }) => [at, [] as Block[]]));
+  for (const block of blocks) blocksAt.get(block.constraint.at)?.push(block);
+  const ofStatements = tree.statements.flatMap((statement) => {
+    const own = blocksAt.get(statement.at);
+    if (statement.kind !== "constraint" || !own) return [];
+    return unlessFaulty(() => [...entrywiseFindings(statement, own), ...emptySetFindings(statement, own)]);
+  });
+  // What was left out of the model may be what rules zero out.
+  return isWhole ? [...ofStatements, ...unlessFaulty(() => zeroSolutionFindings(instance))] : ofStatements;
+}
