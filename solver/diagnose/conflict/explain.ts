@@ -42,10 +42,9 @@ export async function explainInfeasibility(solution: Solution, bench: Workbench)
   const search = new ConflictSearch(solution, bench);
   const relaxations = new Map<Constraint, Relaxation>();
   try {
-    await search.narrowStatements();
-    await search.narrowPlaces();
+    await search.narrow();
     for (const statement of inFileOrder(search.statements.slice(0, MOST_RELAXATIONS))) {
-      const relaxation = await relaxationOf(statement, solution.instance, search.proof, bench);
+      const relaxation = await relaxationOf(statement, solution.instance, search, bench);
       if (relaxation) relaxations.set(statement, relaxation);
     }
   } catch (error) {

@@ -70,23 +70,26 @@ export function supportOf(solution: Solution): Support {
         const column = columns.get(j);
         if (column) vector.set(column.position, term / column.size);
       }
-      return { place, vector, size: largestMagnitude([...vector.values()]) };
+      return { place, vector, size: largestMagnitude([...terms.values()]) };
     })
     .sort((a, b) => b.size - a.size);
   const isIndependent = Math.max(all.length / 10, columns.size) * columns.size ** 2 <= MOST_PIVOTING_WORK;
   const vectors = weighed.map(({ vector }) => vector);
   const weights = isIndependent ? independentWeights(vectors, columns.size) : undefined;
   const places = weighed
-    .map(({ place, size }, k) => ({ place, size: size * (weights?.[k] ?? 1) }))
-    .filter(({ size }) => size > NOISE)
+    .map(({ place, vector, size }, k) => {
+      const weight = weights?.[k] ?? 1;
+      return { place, size: weight * size, share: weight * largestMagnitude([...vector.values()]) };
+    })
+    .filter(({ share }) => share > NOISE)
     .sort((a, b) => b.size - a.size)
     .map(({ place }) => place);
   return { places, isIndependent };
 }
 
-/** The constraint at that place alone, as a finite block. */
+/** The constraint at that place alone, as a new finite block. */
 export function blockAt({ block, point, entry }: Place): Block {
-  if (!point && entry === undefined) return block;
+  if (!point && entry === undefined) return { ...block };
   const bindings = block.domain && point && bindingsAt(block.domain.symbols, point);
   const atPoint = build.substitution((node) => {
     if (node.indices.length === 0) return node;

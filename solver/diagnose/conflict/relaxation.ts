@@ -5,7 +5,8 @@ import * as build from "../../model/build";
 import { sizeOf, type Node } from "../../model/graph";
 import type { Block, Instance } from "../../model/instance";
 import type { Constraint } from "../../model/model";
-import { newVariable, shiftedBlock, variantOf, writtenBlocks } from "../variants";
+import { GRACE, relativeGap } from "../../verify/verify";
+import { newVariable, restrictedTo, shiftedBlock, variantOf, writtenBlocks } from "../variants";
 import type { Solution, Workbench } from "../workbench";
 
 const DIGITS = 4;
@@ -60,23 +61,28 @@ async function leastLoosening(
     block.constraint === statement ? loosenedBlocks(block, amount) : block,
   );
   const objective = { sense: "minimize", expression, at: FILE_START } as const;
-  const { status, point } = (await bench.solve(variantOf(instance, { blocks, objective, variable })))?.verdict ?? {};
+  const { status, point, bound } =
+    (await bench.solve(variantOf(instance, { blocks, objective, variable })))?.verdict ?? {};
   if (status === "infeasible") return status;
-  return status === "optimal" && point && point.cost > 0 ? roundedUp(unit * point.cost) : undefined;
+  if (!point || bound === undefined || !(bound > 0) || point.relativeViolation > GRACE * bench.tol) return undefined;
+  // A narrow conflict leaves few digits to find, and only DIGITS are shown.
+  return relativeGap(point.cost, bound) <= 10 ** -DIGITS ? roundedUp(unit * Math.max(point.cost, bound)) : undefined;
 }
 
 /** How far one statement must give way: for all of the problem if that can be enough, and else for the conflict alone. */
 export async function relaxationOf(
   statement: Constraint,
   whole: Instance,
-  conflict: Solution,
+  { statements, proof }: { statements: readonly Constraint[]; proof: Solution },
   bench: Workbench,
 ): Promise<Relaxation | undefined> {
-  const unit = estimate(conflict, statement);
+  const unit = estimate(proof, statement);
   if (!(unit > 0 && unit < Infinity)) return undefined;
   const forAll = await leastLoosening(whole, statement, unit, bench);
   const leavesConflicts = forAll === "infeasible";
-  const amount = leavesConflicts ? await leastLoosening(conflict.instance, statement, unit, bench) : forAll;
+  const amount = leavesConflicts
+    ? await leastLoosening(restrictedTo(whole, statements), statement, unit, bench)
+    : forAll;
   return typeof amount === "number"
     ? { constraint: statement.name, line: statement.at.line, amount, leavesConflicts }
     : undefined;

@@ -1,5 +1,5 @@
 import { Degree, sizeOf } from "../../model/graph";
-import type { Block } from "../../model/instance";
+import type { Block, Instance } from "../../model/instance";
 import type { Constraint } from "../../model/model";
 import { byMultiplier } from "../blame";
 import { minimalSubset } from "../minimal-subset";
@@ -7,11 +7,13 @@ import { restrictedTo, statementOf, variantOf, writtenBlocks } from "../variants
 import type { Solution, Workbench } from "../workbench";
 import { blockAt, supportOf, type Place } from "./places";
 
-/** Beyond this many places a message gives only their number and range, which is not worth a solve for each. */
-const MOST_PLACES_TESTED = 40;
+/** A message cannot list more than this many statements or places, so a solve for each would be wasted. */
+const MOST_TESTED_SINGLY = 40;
+const FIRST_COUNTS = [16, 100, 600];
 
-function isAffineRows({ cone, expression }: Block): boolean {
-  return (cone === "zero" || cone === "nonnegative") && expression.degree !== Degree.nonlinear;
+function isAffineRow({ cone, expression, domain }: Block): boolean {
+  const isRow = (cone === "zero" || cone === "nonnegative") && !domain && sizeOf(expression) === 1;
+  return isRow && expression.degree !== Degree.nonlinear && !expression.hasSupremum;
 }
 
 /** Narrows an infeasible problem down. Its fields always hold a conflict that has been proved, so it may be cut short. */
@@ -21,6 +23,10 @@ export class ConflictSearch {
   proof: Solution;
   /** Where the statements conflict. One that has no place here counts as a whole. */
   places: Place[] = [];
+  /** Whether `places` are affine rows of which none can be spared. */
+  private isCircuit = false;
+  /** The place that each narrowed block was made from. */
+  private readonly origins = new WeakMap<Block, Place>();
 
   constructor(
     private readonly whole: Solution,
@@ -36,43 +42,61 @@ export class ConflictSearch {
     this.statements = byMultiplier(instance, verdict.multipliers).filter((statement) => involved.has(statement));
   }
 
-  async narrowStatements(): Promise<void> {
-    const { instance } = this.whole;
-    const { places, isIndependent } = supportOf(this.proof);
-    const guess = [...new Set(places.flatMap(({ block }) => statementOf(instance, block.constraint) ?? []))];
-    if (guess.length > 0 && (await this.conflicts(guess))) {
-      const blocks = writtenBlocks(this.proof.instance);
-      const isRow = (block: Block): boolean => isAffineRows(block) && !block.domain && sizeOf(block.expression) === 1;
-      const isCircuit = isIndependent && blocks.length === places.length && blocks.every(isRow);
-      if (isCircuit && guess.length > MOST_PLACES_TESTED) return;
-    }
-    await minimalSubset(this.statements, (subset) => this.conflicts(subset));
+  async narrow(): Promise<void> {
+    await this.followCertificate([]);
+    const isLongCircuit = this.isCircuit && this.statements.length > MOST_TESTED_SINGLY;
+    if (!isLongCircuit) await minimalSubset(this.statements, (subset) => this.statementsConflict(subset));
+    if (this.places.length === 0) await this.followCertificate(this.statements);
+    const { places, statements } = this;
+    if (this.isCircuit || places.length > MOST_TESTED_SINGLY) return;
+    const placed = new Set(places.map(({ block }) => block.constraint));
+    const unplaced = statements.filter((statement) => !placed.has(statement));
+    if (places.length > placed.size) await minimalSubset(places, (subset) => this.placesConflict(subset, unplaced));
   }
 
-  async narrowPlaces(): Promise<void> {
+  /** Tries the places that the proof leans on. Where they could not be thinned out, it tries the weightiest first. */
+  private async followCertificate(needed: readonly Constraint[]): Promise<void> {
+    const support = supportOf(this.proof);
     const kept = new Set(this.statements);
-    const blocks = writtenBlocks(this.whole.instance).filter(({ constraint }) => kept.has(constraint));
-    const guess = supportOf(this.proof).places.filter(
-      ({ block }) => block.constraint.origin !== "supremum" && kept.has(block.constraint),
+    const places = support.places.filter(({ block }) => kept.has(block.constraint));
+    // A statement that holds a supremum is kept whole.
+    const ofSuprema = support.places.flatMap(({ block }) =>
+      block.constraint.origin === "supremum" ? (statementOf(this.whole.instance, block.constraint) ?? []) : [],
     );
-    const placed = new Set(guess.map(({ block }) => block.constraint));
-    const given = blocks.filter(({ constraint }) => !placed.has(constraint));
-    const narrowed = new Map(guess.map((place) => [place, blockAt(place)]));
-    const conflicts = async (places: Place[]): Promise<boolean> => {
-      const subset = [...given, ...places.flatMap((place) => narrowed.get(place) ?? [])];
-      const solution = await this.bench.solve(variantOf(this.whole.instance, { blocks: subset, objective: null }));
-      if (solution?.verdict.status !== "infeasible") return false;
-      this.places = places;
-      return true;
-    };
-    if ((await conflicts(guess)) && guess.length <= MOST_PLACES_TESTED && guess.length > placed.size)
-      await minimalSubset(guess, conflicts);
+    const alongside = [...needed, ...ofSuprema];
+    for (const count of support.isIndependent ? [] : FIRST_COUNTS.filter((count) => count < places.length)) {
+      if (await this.placesConflict(places.slice(0, count), alongside)) return this.followCertificate(needed);
+    }
+    if (!(await this.placesConflict(places, alongside))) return;
+    this.isCircuit = support.isIndependent && writtenBlocks(this.proof.instance).every(isAffineRow);
   }
 
-  private async conflicts(statements: Constraint[]): Promise<boolean> {
-    const solution = await this.bench.solve(restrictedTo(this.whole.instance, statements));
+  /** Those of the `needed` statements that have no place count as a whole. */
+  private async placesConflict(given: readonly Place[], needed: readonly Constraint[]): Promise<boolean> {
+    const places = given.map((place) => this.origins.get(place.block) ?? place);
+    const placed = new Set(places.map(({ block }) => block.constraint));
+    const unplaced = new Set(needed.filter((statement) => !placed.has(statement)));
+    const narrowed = places.map(blockAt);
+    narrowed.forEach((block, k) => this.origins.set(block, places[k]));
+    const whole = writtenBlocks(this.whole.instance).filter(({ constraint }) => unplaced.has(constraint));
+    if (
+      !(await this.isInfeasible(variantOf(this.whole.instance, { blocks: [...narrowed, ...whole], objective: null })))
+    )
+      return false;
+    [this.statements, this.places] = [[...placed, ...unplaced], places];
+    return true;
+  }
+
+  private async statementsConflict(statements: Constraint[]): Promise<boolean> {
+    if (!(await this.isInfeasible(restrictedTo(this.whole.instance, statements)))) return false;
+    [this.statements, this.places, this.isCircuit] = [statements, [], false];
+    return true;
+  }
+
+  private async isInfeasible(instance: Instance): Promise<boolean> {
+    const solution = instance.blocks.length > 0 ? await this.bench.solve(instance) : undefined;
     if (solution?.verdict.status !== "infeasible") return false;
-    [this.statements, this.proof] = [statements, solution];
+    this.proof = solution;
     return true;
   }
 }
