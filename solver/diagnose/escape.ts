@@ -6,6 +6,7 @@ import { brief, listed, quoted } from "../base/wording";
 import { variableValue } from "../model/evaluate";
 import { sizeOf, type Variable } from "../model/graph";
 import { senseOf, type Instance } from "../model/instance";
+import { entryName } from "./entry-names";
 import { meetsObstacle, runawayStep } from "./escape/course";
 import { pathByLevels, pathByRadii, type Path } from "./escape/paths";
 import type { Solution, Workbench } from "./workbench";
@@ -13,13 +14,6 @@ import type { Solution, Workbench } from "./workbench";
 export { looksDivergent } from "./escape/symptoms";
 
 const MOST_ENTRIES_NAMED = 3;
-
-function entryName({ name, dimensions, origin, cols, rows }: Variable, entry: number): string {
-  if (rows * cols === 1 && dimensions === 0) return name;
-  const subscripts =
-    dimensions < 2 ? [origin[0] + entry] : [origin[0] + Math.floor(entry / cols), origin[1] + (entry % cols)];
-  return `${name}[${subscripts.join(", ")}]`;
-}
 
 /** "`y` goes to +inf" */
 function describeMotion(variable: Variable, step: Float64Array): string[] {
@@ -29,7 +23,7 @@ function describeMotion(variable: Variable, step: Float64Array): string[] {
     (entry) => own[entry] !== 0 && !(symmetric && entry % cols < Math.floor(entry / cols)),
   );
   if (entries.length > MOST_ENTRIES_NAMED) return [`${quoted(name)} grows without bound`];
-  return entries.map((entry) => `${quoted(entryName(variable, entry))} goes to ${own[entry] > 0 ? "+inf" : "-inf"}`);
+  return entries.map((entry) => `${entryName(variable, entry)} goes to ${own[entry] > 0 ? "+inf" : "-inf"}`);
 }
 
 /** With the digits that its error leaves. */

@@ -82,7 +82,9 @@ class Reducer {
     const everywhere = [...this.flat].map(
       ({ constraint }) => `${describeConstraint(constraint)} holds with equality on its whole index set`,
     );
-    const inOrder = this.contacts.toSorted(
+    // The finite block of a `max` over a continuum says nothing that its index points do not.
+    const placed = this.contacts.filter(({ pin }) => pin.block.domain ?? !pin.block.expression.hasSupremum);
+    const inOrder = placed.toSorted(
       ({ pin: a }, { pin: b }) =>
         a.block.constraint.at.line - b.block.constraint.at.line || (a.index[0]?.value ?? 0) - (b.index[0]?.value ?? 0),
     );

@@ -11,7 +11,7 @@ import { costAt, samplesOf } from "./symptoms";
 
 /** A change below this share of the terms that make it up may be what is left when they cancel. */
 const UNCANCELLED = 1e-3;
-const NEGLIGIBLE_STEP = 1e-6;
+const NEGLIGIBLE_STEP = 1e-8;
 const FAR_AHEAD = [1e3, 1e12];
 
 /** The last step of a path, in those unknowns alone whose steps do not shrink. */

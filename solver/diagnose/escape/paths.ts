@@ -2,15 +2,15 @@
 import { FILE_START } from "../../base/input-error";
 import { euclideanNorm } from "../../base/vectors";
 import * as build from "../../model/build";
-import { Evaluator } from "../../model/evaluate";
 import { NORM } from "../../model/functions/aggregate";
 import type { Node } from "../../model/graph";
-import { senseOf, type Instance } from "../../model/instance";
+import { senseOf, type Block, type Instance } from "../../model/instance";
 import type { Objective } from "../../model/model";
 import { differences, limitOf, ratios } from "../extrapolate";
 import { decisionColumns, unknownsNode } from "../unknowns";
 import { atMost, auxiliaryBlock, variantOf, writtenBlocks } from "../variants";
 import type { Solution, Workbench } from "../workbench";
+import { costAt } from "./symptoms";
 
 /** A feasible point. */
 export interface Waypoint {
@@ -48,28 +48,24 @@ function distanceFrom(instance: Instance, centre: Float64Array, unit = 1): Node 
   return build.aggregate(NORM, build.times(build.scalar(1 / unit, at), offset, at), at);
 }
 
-function waypointOf(instance: Instance, objective: Objective, solution?: Solution): Waypoint | undefined {
+function waypointOf(instance: Instance, solution?: Solution): Waypoint | undefined {
   const point = solution?.verdict.point;
-  if (!point || !(point.relativeViolation <= FEASIBLE)) return undefined;
-  const cost = senseOf(instance) * new Evaluator(point.x).value(objective.expression)[0];
-  return Number.isFinite(cost) ? { x: point.x, cost } : undefined;
+  return point && point.relativeViolation <= FEASIBLE ? { x: point.x, cost: costAt(instance, point.x) } : undefined;
 }
 
-/** The feasible point nearest to `centre` whose cost is at most `level`. */
-async function nearest(
-  instance: Instance,
-  bench: Workbench,
-  centre: Float64Array,
-  level: number,
-  unit = 1,
-): Promise<Waypoint | undefined> {
+function costAtMost(instance: Instance, level: number): Block[] {
   const { objective } = instance.model;
-  if (!objective) return undefined;
-  const at = FILE_START;
-  const cost = senseOf(instance) > 0 ? objective.expression : build.negated(objective.expression, at);
-  const blocks = [...writtenBlocks(instance), auxiliaryBlock(atMost(cost, build.scalar(level, at)))];
-  const distance: Objective = { sense: "minimize", expression: distanceFrom(instance, centre, unit), at };
-  return waypointOf(instance, objective, await bench.solve(variantOf(instance, { blocks, objective: distance }), 1e-9));
+  if (!objective) return [];
+  const { expression, at } = objective;
+  const cost = senseOf(instance) > 0 ? expression : build.negated(expression, at);
+  return [auxiliaryBlock(atMost(cost, build.scalar(level, at)))];
+}
+
+/** The feasible point that has the least `distance`, and meets the `further` blocks. */
+async function nearest(instance: Instance, bench: Workbench, distance: Node, further: readonly Block[] = []): Promise<Waypoint | undefined> {
+  const objective: Objective = { sense: "minimize", expression: distance, at: FILE_START };
+  const variant = variantOf(instance, { blocks: [...writtenBlocks(instance), ...further], objective });
+  return waypointOf(instance, await bench.solve(variant, 1e-9));
 }
 
 function stepLengths(points: readonly Waypoint[]): number[] {
@@ -86,13 +82,14 @@ export async function pathByLevels({ instance, verdict }: Solution, bench: Workb
   const size = Math.max(1, Math.abs(point.cost));
   const gap = Math.abs(point.cost - (bound ?? point.cost));
   const finest = Math.max(2e-7 * size, 10 * gap);
-  if (finest > 1e-3 * size) return undefined;
+  if (!(finest <= 1e-3 * size)) return undefined;
   const points: Waypoint[] = [];
   for (let k = LEVELS - 1; k >= 0; k--) {
     const excess = finest * 10 ** k;
     const centre = points.at(-1)?.x ?? new Float64Array(instance.unknowns);
-    const next = await nearest(instance, bench, centre, point.cost + excess, Math.max(1, ...stepLengths(points)));
-    if (!next || next.cost > point.cost + 1.2 * excess) break;
+    const distance = distanceFrom(instance, centre, Math.max(1, ...stepLengths(points)));
+    const next = await nearest(instance, bench, distance, costAtMost(instance, point.cost + excess));
+    if (!next || !(next.cost <= point.cost + 1.2 * excess)) break;
     points.push(next);
   }
   if (points.length < LEVELS - 1) return undefined;
@@ -105,24 +102,21 @@ export async function pathByLevels({ instance, verdict }: Solution, bench: Workb
 
 /** Widens a ball tenfold at a time. The gains stay level or grow if there is no limit, and else shrink at a steady rate. */
 export async function pathByRadii(instance: Instance, bench: Workbench): Promise<Path | undefined> {
-  const { objective } = instance.model;
-  const centre = await nearest(instance, bench, new Float64Array(instance.unknowns), Infinity);
-  if (!objective || !centre) return undefined;
+  const centre = await nearest(instance, bench, distanceFrom(instance, new Float64Array(instance.unknowns)));
+  if (!centre) return undefined;
   const points: Waypoint[] = [];
   let noise = 0;
   for (const radius of RADII) {
     const ball = auxiliaryBlock(atMost(distanceFrom(instance, centre.x, radius), build.scalar(1, FILE_START)));
     const solution = await bench.solve(variantOf(instance, { blocks: [...writtenBlocks(instance), ball] }));
-    const [next, bound] = [waypointOf(instance, objective, solution), solution?.verdict.bound];
-    if (!next || bound === undefined) break;
+    const [next, bound] = [waypointOf(instance, solution), solution?.verdict.bound];
+    if (!next || !Number.isFinite(next.cost) || bound === undefined) break;
     const error = Math.abs(next.cost - bound) + 1e-8 * Math.max(1, Math.abs(bound));
     const gain = (points.at(-1)?.cost ?? Infinity) - next.cost;
-    if (error > gain / 100) {
-      // An accurate solve that gains nothing has the minimizer inside its ball.
-      if (solution?.verdict.status === "optimal" && gain < 0.01 * (points.at(-2)?.cost ?? Infinity) - 0.01 * next.cost)
-        return undefined;
-      break;
-    }
+    const [earlierGain = 0] = differences(points.slice(-2).map(({ cost }) => -cost));
+    // Gains that stop short, with no loss of accuracy to blame, put the minimizer inside the ball.
+    if (gain + error < earlierGain / 100) return undefined;
+    if (error > gain / 100) break;
     points.push(next);
     noise = error;
   }
