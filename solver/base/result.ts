@@ -31,6 +31,14 @@ export interface ConstraintResult {
   active?: ActivePoint[];
 }
 
+/** Whether some feasible point is strictly inside every cone, nonlinear and semi-infinite constraint. */
+export interface SlaterCondition {
+  /** Null where it was not tested, or could not be decided. */
+  holds: boolean | null;
+  /** The margin of the best such point that was found, relative to each constraint's data and at most 1. */
+  margin: number | null;
+}
+
 export interface Result {
   formatVersion: number;
   status: Status;
@@ -44,6 +52,7 @@ export interface Result {
   constraints: ConstraintResult[];
   /** The duals of the bounds and of `psd` in declarations, under the names of their variables. */
   attributes: ConstraintResult[];
+  slater: SlaterCondition | null;
   findings: Finding[];
   iterations: number;
   seconds: number;

@@ -17,6 +17,7 @@ export function emptyResult(status: Status, findings: Finding[], seconds: number
     variables: {},
     constraints: [],
     attributes: [],
+    slater: null,
     findings,
     iterations: 0,
     seconds,

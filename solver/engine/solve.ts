@@ -2,6 +2,8 @@ import type { Finding } from "../base/finding";
 import { makeFinding } from "../base/input-error";
 import type { Result } from "../base/result";
 import { quoted } from "../base/wording";
+import { Diagnosis } from "../diagnose/diagnose";
+import { Workbench } from "../diagnose/workbench";
 import { readText } from "../formats/text-file";
 import { problemClass, problemSize } from "../forms/structure";
 import { verify } from "../verify/verify";
@@ -12,7 +14,7 @@ import { hasError, load } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { Session } from "./session";
-import { verdictFindings } from "./verdict-findings";
+import { withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
 
@@ -40,11 +42,15 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   const integrals = new IntegralReview(analysis.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);
   if (again) return solveText(text, options, session, again);
-  const all = [...verdictFindings(instance, verdict, run.tol), ...findings, ...unused];
-  const fields = verdictFields(instance, verdict);
+  const depth = settings.value(GENERAL_OPTIONS.diagnose);
+  const diagnosis = new Diagnosis({ instance, candidate, verdict }, new Workbench(run), depth === "deep");
+  if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
+  const { verdict: last } = diagnosis.solution;
+  const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
+  const fields = { ...verdictFields(instance, last), slater: diagnosis.slater };
   return integrals.qualified(
     {
-      ...emptyResult(verdict.status, all, session.seconds),
+      ...emptyResult(last.status, all, session.seconds),
       ...fields,
       method: method.id,
       iterations: candidate.iterations,

@@ -56,9 +56,15 @@ function uncertified({ block, region }: Unproved): Finding {
 }
 
 /** The reason, at its line, for whatever falls short of a proved solution. */
-export function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
+function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
   if (verdict.status === "infeasible") return infeasibility(verdict);
   const doubts = verdict.point?.unproved.map(uncertified) ?? [];
   if (verdict.ray) return [unboundedness(instance, verdict.ray), ...doubts];
   return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;
+}
+
+/** The findings of a diagnosis, and plain ones for whatever it was not asked, or had no time, to explain. */
+export function withVerdictFindings(diagnosed: readonly Finding[], instance: Instance, verdict: Verdict, tol: number): Finding[] {
+  const isExplained = diagnosed.some(({ severity }) => severity === "error");
+  return [...diagnosed, ...verdictFindings(instance, verdict, tol).filter(({ code }) => code === "uncertified" || !isExplained)];
 }

@@ -10,6 +10,7 @@ import { checkedContradiction } from "./contradiction";
 import type { Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
 import { checkedRay } from "./ray";
+import { checkedReduction } from "./reduction";
 
 /** A run that can get no further counts as converged within this many times `tol`. */
 export const GRACE = 100;
@@ -89,6 +90,8 @@ export function verify(
     if (z && !isHiddenByBasis(instance, evidence, z))
       return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
   }
+  const reduced = evidence?.kind === "reduction" && evidence.program.convex ? checkedReduction(evidence, GRACE * tol) : undefined;
+  if (reduced === "infeasible") return { status: "infeasible", multipliers: [] };
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
   const point = runToEnd(certify(instance, x, tol, interruption ? HURRIED_EFFORT : 1));
@@ -100,7 +103,7 @@ export function verify(
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
   }
   const multipliers = evidence?.kind === "multipliers" ? multipliersOf(evidence.program, evidence.z) : [];
-  const claimed = instance.model.objective ? boundFrom(evidence, GRACE * tol) : 0;
+  const claimed = instance.model.objective ? (reduced ?? boundFrom(evidence, GRACE * tol)) : 0;
   const bound =
     claimed === undefined || !instance.model.objective
       ? claimed

@@ -1,0 +1,133 @@
+import type { Finding } from "../base/finding";
+import { FILE_START, makeFinding } from "../base/input-error";
+import type { SlaterCondition } from "../base/result";
+import { brief, counted } from "../base/wording";
+import type { Structure } from "../forms/structure";
+import { GRACE, relativeGap, type Interruption } from "../verify/verify";
+import { convexCoreConflict, explainInfeasibility } from "./conflict/explain";
+import { explainEscape, looksDivergent } from "./escape";
+import { quickMargin, testMargin, type MarginTest } from "./margin";
+import { dualValueBelow, gapFinding, reduce, slaterFindings, weakInfeasibilityFindings } from "./no-interior";
+import { scalingFindings } from "./scaling";
+import { explainUnboundedness } from "./unbounded";
+import { needsInterior, writtenBlocks } from "./variants";
+import { Interrupted, type Solution, type Workbench } from "./workbench";
+
+/** Takes a verified solve, and finds out what is behind any trouble. It may replace the solution by a truer one. */
+export class Diagnosis {
+  readonly findings: Finding[] = [];
+  slater: SlaterCondition = { holds: null, margin: null };
+
+  /** A `deep` diagnosis solves the auxiliary problems even where a short cut would do. */
+  constructor(
+    public solution: Solution,
+    private readonly bench: Workbench,
+    private readonly deep: boolean,
+  ) {}
+
+  /** `interruption` says why, once the run has been stopped. */
+  async run({ traits }: Structure, interruption: () => Interruption | undefined): Promise<void> {
+    try {
+      await this.bench.checkpoint();
+      if (traits.has("nonconvex")) await this.examineConvexCore();
+      else await this.examineInterior();
+      await this.explainStatus(!traits.has("nonconvex"));
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+      if (this.slater.holds !== true) this.doubtIfDivergent(interruption() ?? "limit");
+    }
+  }
+
+  private get status(): Solution["verdict"]["status"] {
+    return this.solution.verdict.status;
+  }
+
+  private async examineConvexCore(): Promise<void> {
+    if (this.status !== "inaccurate") return;
+    const core = await convexCoreConflict(this.solution.instance, this.bench);
+    if (core?.verdict.status === "infeasible") this.solution = core;
+  }
+
+  private async examineInterior(): Promise<void> {
+    const { solution, bench } = this;
+    if (!writtenBlocks(solution.instance).some(needsInterior)) {
+      if (this.status === "optimal" || this.status === "unbounded") this.slater = { holds: true, margin: null };
+      return;
+    }
+    const quick = this.deep || this.status === "infeasible" ? undefined : await quickMargin(solution, bench);
+    const test: MarginTest = quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
+    if (test.kind === "holds") {
+      this.slater = { holds: true, margin: test.margin };
+      bench.log(`Slater's condition holds, with a relative margin of ${quick === undefined ? "" : "at least "}${brief(test.margin, 2)}.`);
+    } else if (test.kind === "tight") {
+      await this.examineWithoutInterior(test.solution, test.isSure);
+    } else if (this.status !== "infeasible") {
+      this.undecided();
+    }
+  }
+
+  private async examineWithoutInterior(margin: Solution, isSure: boolean): Promise<void> {
+    const { solution: first, bench } = this;
+    const { instance } = first;
+    const reduction = await reduce(instance, margin, bench);
+    const { outcome, steps } = reduction;
+    const reduced = outcome.kind === "unreduced" ? undefined : outcome.solution;
+    if (reduced?.verdict.status === "infeasible") {
+      this.solution = reduced;
+      this.findings.push(...(await weakInfeasibilityFindings(instance, margin, bench)));
+      return;
+    }
+    if (this.status === "infeasible") return;
+    if (!isSure && (steps === 0 || outcome.kind !== "solved")) return this.undecided();
+
+    this.slater = { holds: false, margin: 0 };
+    bench.log(`Slater's condition fails${reduced ? `; facial reduction took ${counted(steps, "step")}` : ""}.`);
+    const isSolved = reduced !== undefined && this.adopt(reduced);
+    if (!isSolved) this.doubtIfDivergent("inaccurate");
+    const { findings, blamed } = await slaterFindings(instance, margin, reduction, isSolved, bench);
+    this.findings.push(...findings);
+    const cost = this.solution.verdict.point?.cost;
+    if (!isSolved || cost === undefined || this.status === "unbounded" || !instance.model.objective) return;
+    const dual = await dualValueBelow(cost, first, reduction.conic, bench);
+    if (dual !== undefined) this.findings.unshift(gapFinding(instance, cost, dual, blamed));
+  }
+
+  /** Takes the reduced problem's solution if it is feasible. The first solve's multipliers stay if they still fit. */
+  private adopt(reduced: Solution): boolean {
+    const { verdict: first, instance } = this.solution;
+    const { status, point } = reduced.verdict;
+    if (!point || point.relativeViolation > GRACE * this.bench.tol) return false;
+    const agrees = first.bound !== undefined && relativeGap(point.cost, first.bound) <= GRACE * this.bench.tol;
+    if (status === "inaccurate" && first.status === "optimal" && agrees) return true;
+    this.solution = { ...reduced, instance, verdict: { ...reduced.verdict, multipliers: agrees ? first.multipliers : [] } };
+    return true;
+  }
+
+  /** Without an interior, a far point that is feasible within `tol` may be nowhere near one that is feasible. */
+  private doubtIfDivergent(status: "inaccurate" | Interruption): void {
+    const { solution } = this;
+    if ((this.status !== "optimal" && this.status !== "unbounded") || solution.verdict.point?.violation === 0 || !looksDivergent(solution)) return;
+    this.solution = { ...solution, verdict: { ...solution.verdict, status, ray: undefined } };
+  }
+
+  private undecided(): void {
+    this.doubtIfDivergent("inaccurate");
+    const message = "Double precision cannot decide whether any point meets the constraints with room to spare.";
+    this.bench.log(message);
+    if (this.status !== "inaccurate") return;
+    const [block] = writtenBlocks(this.solution.instance).filter(needsInterior);
+    this.findings.push(makeFinding("info", "inaccurate", `${message} Loosen the constraints a little and bound the variables, to see which it is.`, block?.constraint.at ?? FILE_START));
+  }
+
+  private async explainStatus(isConvex: boolean): Promise<void> {
+    const { solution, bench, findings } = this;
+    if (this.status === "infeasible") {
+      if (findings.length === 0) findings.push(...(await explainInfeasibility(solution, bench)));
+      return;
+    }
+    if (this.status === "unbounded") return void findings.unshift(...explainUnboundedness(solution));
+    if (isConvex && this.slater.holds && looksDivergent(solution)) findings.push(...(await explainEscape(solution, bench)));
+    const isExplained = findings.some(({ severity }) => severity !== "info");
+    if (this.status === "inaccurate" && !isExplained) findings.push(...scalingFindings(solution));
+  }
+}

@@ -1,0 +1,129 @@
+// Slater's condition: some feasible point lies strictly inside every cone, nonlinear and semi-infinite constraint.
+import { FILE_START } from "../base/input-error";
+import { euclideanNorm, largestMagnitude, moved } from "../base/vectors";
+import { PartMaker } from "../forms/parts";
+import { buildProgram } from "../forms/program/build";
+import { toConic } from "../forms/program/to-conic";
+import { symmetricEigenvalues } from "../linalg/dense";
+import { solveConic } from "../methods/interior-point/solve";
+import * as build from "../model/build";
+import { Evaluator } from "../model/evaluate";
+import { columnOf } from "../model/graph";
+import type { Block, Instance } from "../model/instance";
+import { isOverContinuum } from "../separation/violation";
+import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
+import { atMost, auxiliaryBlock, axisOf, needsInterior, newVariable, shiftedBlock, variantOf, writtenBlocks } from "./variants";
+import type { Solution, Workbench } from "./workbench";
+
+export type MarginTest =
+  /** `margin` is relative to the size of each constraint's data, and at most 1. */
+  | { readonly kind: "holds"; readonly margin: number }
+  /** The widest margin is about zero; `isSure` if a checked bound says so. */
+  | { readonly kind: "tight"; readonly isSure: boolean; readonly solution: Solution }
+  | { readonly kind: "negative" | "unknown" };
+
+/** Below this, a margin could be rounding error. */
+const LEAST_MARGIN = 1e-11;
+/** A margin counts only if it dwarfs the error in the affine constraints, from which it might be borrowed. */
+const DWARFS = 1e3;
+const MARGIN_TOL = 1e-11;
+const SURELY_ZERO = 1e-9;
+/** When the widest margin is not attained, a solver gets no closer to it than this. */
+const PERHAPS_ZERO = 1e-5;
+const QUICK_ITERATIONS = 10;
+
+function blockMargin(block: Block, values: Evaluator): number {
+  const { x } = values;
+  if (isOverContinuum(block)) return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length);
+  const value = values.value(block.expression);
+  const axis = values.value(axisOf(block, x.length));
+  const order = block.expression.rows;
+  if (block.cone === "nonnegative") return value.reduce((least, entry, k) => Math.min(least, entry / axis[k]), Infinity);
+  if (block.cone === "second-order") return (value[0] - euclideanNorm(value, 1)) / axis[0] - (1e-14 * Math.abs(value[0])) / axis[0];
+  const root = (i: number): number => Math.sqrt(axis[i * (order + 1)]);
+  const eigenvalues = symmetricEigenvalues(value.map((entry, at) => entry / (root(Math.floor(at / order)) * root(at % order))), order);
+  return eigenvalues[0] - 1e-14 * largestMagnitude(eigenvalues);
+}
+
+/** The margin that a point shows, or undefined if it shows none. */
+function marginAt(instance: Instance, point: Float64Array): number | undefined {
+  const x = instance.bounds.clamped(point.subarray(0, instance.unknowns));
+  for (const supremum of instance.suprema) if (supremum.block.constraint.at !== instance.model.objective?.at) settleStandIn(supremum, x, 1);
+  const values = new Evaluator(x);
+  const blocks = writtenBlocks(instance);
+  let least = LEAST_MARGIN;
+  for (const block of blocks) {
+    if (!needsInterior(block) && !block.domain) least = Math.max(least, DWARFS * shortfallAt(block, values).relative);
+    if (least > 1) return undefined;
+  }
+  let margin = 1;
+  for (const block of blocks.filter(needsInterior).sort((a, b) => Number(isOverContinuum(a)) - Number(isOverContinuum(b)))) {
+    margin = Math.min(margin, blockMargin(block, values));
+    if (!(margin > least)) return undefined;
+  }
+  return margin;
+}
+
+/** Points that are often well inside: the solution with its cost raised, with its matrices made round, and zero. */
+function* likelyInside({ instance, candidate, verdict }: Solution): Generator<Float64Array> {
+  const x = verdict.point?.x;
+  if (!x) return;
+  const cost = candidate.evidence?.kind === "multipliers" ? candidate.evidence.conic.c.subarray(0, x.length) : undefined;
+  if (cost && largestMagnitude(cost) > 0) yield moved(x, 1 / largestMagnitude(cost), cost);
+  const matrices = instance.model.variables.filter(({ symmetric }) => symmetric);
+  const round = x.slice();
+  for (const matrix of matrices) {
+    const diagonal = Array.from({ length: matrix.rows }, (_, i) => columnOf(matrix, i * (matrix.rows + 1)));
+    round.fill(0, matrix.offset, matrix.offset + matrix.count);
+    for (const column of diagonal) round[column] = x[column];
+  }
+  if (matrices.length > 0) yield round;
+  yield new Float64Array(x.length);
+  yield x;
+}
+
+/** Maximize s <= 1 with each block that needs an interior tightened by s. The unknown s comes last. */
+export function marginProblem(instance: Instance): Instance {
+  const variable = newVariable(instance);
+  const margin = build.variableNode(variable);
+  const tightened = (block: Block): Block => (needsInterior(block) ? shiftedBlock(block, build.negated(margin, FILE_START), axisOf(block, instance.unknowns)) : block);
+  const blocks = [...writtenBlocks(instance).map(tightened), auxiliaryBlock(atMost(margin, build.scalar(1, FILE_START)))];
+  return variantOf(instance, { blocks, variable, objective: { sense: "maximize", expression: margin, at: FILE_START } });
+}
+
+/** The first few iterations on the margin problem of a finite cone program usually pass an interior point. */
+async function earlyMargin(instance: Instance, bench: Workbench): Promise<number | undefined> {
+  if (instance.blocks.some(isOverContinuum)) return undefined;
+  const maker = new PartMaker(marginProblem(instance));
+  const program = buildProgram(maker.table, maker.objective(), maker.finiteParts());
+  if (program.smooth.length > 0) return undefined;
+  let margin: number | undefined;
+  const accept = ({ x }: { x: Float64Array }): boolean => (margin = marginAt(instance, x)) !== undefined;
+  await solveConic(toConic(program), { tol: 0.5, maxIterations: QUICK_ITERATIONS, accept, onIteration: () => bench.proceed() });
+  return margin;
+}
+
+/** A margin found at little cost, which is seldom the widest. */
+export async function quickMargin(solution: Solution, bench: Workbench): Promise<number | undefined> {
+  for (const point of likelyInside(solution)) {
+    const margin = marginAt(solution.instance, point);
+    if (margin !== undefined) return margin;
+  }
+  return earlyMargin(solution.instance, bench);
+}
+
+export async function testMargin(instance: Instance, bench: Workbench): Promise<MarginTest> {
+  const solution = await bench.solve(marginProblem(instance), MARGIN_TOL);
+  if (!solution) return { kind: "unknown" };
+  const { status, point, bound, feasibleCost } = solution.verdict;
+  if (status === "infeasible") return { kind: "negative" };
+  if (!point) return { kind: "unknown" };
+  // The cost is minus the margin. Charging the violations at their multipliers shows how much of it is borrowed.
+  const [found, paid] = [-point.cost, -(feasibleCost ?? Infinity)];
+  const isEarned = paid > LEAST_MARGIN && paid > 0.9 * found && point.relativeViolation < found / 10;
+  const margin = marginAt(instance, point.x) ?? (isEarned ? paid : undefined);
+  if (margin !== undefined) return { kind: "holds", margin };
+  if (found < -PERHAPS_ZERO) return { kind: bound !== undefined && bound > PERHAPS_ZERO / 2 ? "negative" : "unknown" };
+  if (paid > PERHAPS_ZERO) return { kind: "unknown" };
+  return { kind: "tight", isSure: bound !== undefined && bound > -SURELY_ZERO && paid > -SURELY_ZERO, solution };
+}

@@ -1,0 +1,44 @@
+import { dot, largestMagnitude } from "../base/vectors";
+import type { ConicProblem } from "../forms/conic/problem";
+import { normalized } from "../forms/faces/normalize";
+import { certificateResidual, restrictedToFace, withoutEqualities, type Restriction } from "../forms/faces/restrict";
+import { innerProducts, onSlice, type Slice } from "../forms/faces/slice";
+import { dualBound } from "./bound";
+import type { Evidence } from "./candidate";
+import { intoDualCone } from "./dual-cone";
+
+/** A certificate must be exact but for this many times the rounding error of the data. */
+const NOISE_ALLOWANCE = 30;
+/** Past this, rounding error could have made the face, and nothing is concluded from it. */
+const MOST_RESIDUAL = 1e-9;
+
+export function allowedResidual({ noise }: Slice): number {
+  return Math.min(MOST_RESIDUAL, NOISE_ALLOWANCE * noise);
+}
+
+/** The face that z exposes, if z really is a certificate. */
+export function checkedFace(slice: Slice, given: Float64Array): Restriction {
+  const z = intoDualCone(slice.cones, given);
+  return certificateResidual(slice, z) <= allowedResidual(slice) ? restrictedToFace(slice, z) : "unclear";
+}
+
+/** Whether z adds the rows of a slice up to a contradiction that no noise could explain. */
+export function contradicts({ cones, rows, noise }: Slice, given: Float64Array): boolean {
+  const z = intoDualCone(cones, given);
+  const deficit = -dot(rows[rows.length - 1], z);
+  return deficit > 1e3 * Math.sqrt(noise) * largestMagnitude(z) && largestMagnitude(innerProducts(rows.slice(0, -1), [z])) <= 1e-7 * deficit;
+}
+
+export function firstSlice(conic: ConicProblem): Restriction {
+  return withoutEqualities(normalized(conic));
+}
+
+/** Repeats a facial reduction from its certificates, and checks what is claimed of the reduced problem. */
+export function checkedReduction({ conic, certificates, last }: Evidence & { kind: "reduction" }, accuracy: number): number | "infeasible" | undefined {
+  const slice = certificates.reduce<Restriction>((before, z) => (typeof before === "string" ? "unclear" : checkedFace(before, z)), firstSlice(conic));
+  if (typeof slice === "string") return slice === "inconsistent" && certificates.length > 0 ? "infeasible" : undefined;
+  if (!last) return undefined;
+  if (!last.x) return contradicts(slice, last.z) ? "infeasible" : undefined;
+  const { value, stationarity } = dualBound(onSlice(conic, slice), { x: last.x, z: last.z });
+  return stationarity <= accuracy && Number.isFinite(value) ? value : undefined;
+}
