@@ -55,10 +55,13 @@ export class Diagnosis {
       return;
     }
     const quick = this.deep || this.status === "infeasible" ? undefined : await quickMargin(solution, bench);
-    const test: MarginTest = quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
+    const test: MarginTest =
+      quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
     if (test.kind === "holds") {
       this.slater = { holds: true, margin: test.margin };
-      bench.log(`Slater's condition holds, with a relative margin of ${quick === undefined ? "" : "at least "}${brief(test.margin, 2)}.`);
+      bench.log(
+        `Slater's condition holds, with a relative margin of ${quick === undefined ? "" : "at least "}${brief(test.margin, 2)}.`,
+      );
     } else if (test.kind === "tight") {
       await this.examineWithoutInterior(test.solution, test.isSure);
     } else if (this.status !== "infeasible") {
@@ -99,14 +102,23 @@ export class Diagnosis {
     if (!point || point.relativeViolation > GRACE * this.bench.tol) return false;
     const agrees = first.bound !== undefined && relativeGap(point.cost, first.bound) <= GRACE * this.bench.tol;
     if (status === "inaccurate" && first.status === "optimal" && agrees) return true;
-    this.solution = { ...reduced, instance, verdict: { ...reduced.verdict, multipliers: agrees ? first.multipliers : [] } };
+    this.solution = {
+      ...reduced,
+      instance,
+      verdict: { ...reduced.verdict, multipliers: agrees ? first.multipliers : [] },
+    };
     return true;
   }
 
   /** Without an interior, a far point that is feasible within `tol` may be nowhere near one that is feasible. */
   private doubtIfDivergent(status: "inaccurate" | Interruption): void {
     const { solution } = this;
-    if ((this.status !== "optimal" && this.status !== "unbounded") || solution.verdict.point?.violation === 0 || !looksDivergent(solution)) return;
+    if (
+      (this.status !== "optimal" && this.status !== "unbounded") ||
+      solution.verdict.point?.violation === 0 ||
+      !looksDivergent(solution)
+    )
+      return;
     this.solution = { ...solution, verdict: { ...solution.verdict, status, ray: undefined } };
   }
 
@@ -116,7 +128,14 @@ export class Diagnosis {
     this.bench.log(message);
     if (this.status !== "inaccurate") return;
     const [block] = writtenBlocks(this.solution.instance).filter(needsInterior);
-    this.findings.push(makeFinding("info", "inaccurate", `${message} Loosen the constraints a little and bound the variables, to see which it is.`, block?.constraint.at ?? FILE_START));
+    this.findings.push(
+      makeFinding(
+        "info",
+        "inaccurate",
+        `${message} Loosen the constraints a little and bound the variables, to see which it is.`,
+        block?.constraint.at ?? FILE_START,
+      ),
+    );
   }
 
   private async explainStatus(isConvex: boolean): Promise<void> {
@@ -126,7 +145,8 @@ export class Diagnosis {
       return;
     }
     if (this.status === "unbounded") return void findings.unshift(...explainUnboundedness(solution));
-    if (isConvex && this.slater.holds && looksDivergent(solution)) findings.push(...(await explainEscape(solution, bench)));
+    if (isConvex && this.slater.holds && looksDivergent(solution))
+      findings.push(...(await explainEscape(solution, bench)));
     const isExplained = findings.some(({ severity }) => severity !== "info");
     if (this.status === "inaccurate" && !isExplained) findings.push(...scalingFindings(solution));
   }

@@ -10,9 +10,19 @@ import * as build from "../model/build";
 import { Evaluator } from "../model/evaluate";
 import { columnOf } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
+import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { isOverContinuum } from "../separation/violation";
 import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
-import { atMost, auxiliaryBlock, axisOf, needsInterior, newVariable, shiftedBlock, variantOf, writtenBlocks } from "./variants";
+import {
+  atMost,
+  auxiliaryBlock,
+  axisOf,
+  needsInterior,
+  newVariable,
+  shiftedBlock,
+  variantOf,
+  writtenBlocks,
+} from "./variants";
 import type { Solution, Workbench } from "./workbench";
 
 export type MarginTest =
@@ -32,23 +42,41 @@ const SURELY_ZERO = 1e-9;
 const PERHAPS_ZERO = 1e-5;
 const QUICK_ITERATIONS = 10;
 
+/** The entries of a block's expression, or of its terms, in units of its axis. */
+function inAxisUnits({ cone, expression }: Block, axis: Float64Array, entries: Float64Array): Float64Array {
+  const order = expression.rows;
+  if (cone !== "semidefinite") return entries.map((entry, k) => entry / axis[cone === "second-order" ? 0 : k]);
+  return entries.map(
+    (entry, at) => entry / Math.sqrt(axis[Math.floor(at / order) * (order + 1)] * axis[(at % order) * (order + 1)]),
+  );
+}
+
+/** What rounding in large terms can add to the margin of a finite block. */
+function roundingIn(block: Block, values: Evaluator): number {
+  const terms = new Magnitudes(values, VARIABLE_SIZES.actual).of(block.expression);
+  return 1e-14 * largestMagnitude(inAxisUnits(block, values.value(axisOf(block, values.x.length)), terms));
+}
+
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
   if (isOverContinuum(block)) return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length);
-  const value = values.value(block.expression);
-  const axis = values.value(axisOf(block, x.length));
-  const order = block.expression.rows;
-  if (block.cone === "nonnegative") return value.reduce((least, entry, k) => Math.min(least, entry / axis[k]), Infinity);
-  if (block.cone === "second-order") return (value[0] - euclideanNorm(value, 1)) / axis[0] - (1e-14 * Math.abs(value[0])) / axis[0];
-  const root = (i: number): number => Math.sqrt(axis[i * (order + 1)]);
-  const eigenvalues = symmetricEigenvalues(value.map((entry, at) => entry / (root(Math.floor(at / order)) * root(at % order))), order);
-  return eigenvalues[0] - 1e-14 * largestMagnitude(eigenvalues);
+  const value = inAxisUnits(block, values.value(axisOf(block, x.length)), values.value(block.expression));
+  const inCone = {
+    "second-order": (): number => value[0] - euclideanNorm(value, 1),
+    semidefinite: (): number => symmetricEigenvalues(value, block.expression.rows)[0],
+  };
+  const margin =
+    block.cone === "second-order" || block.cone === "semidefinite"
+      ? inCone[block.cone]()
+      : value.reduce((a, b) => Math.min(a, b));
+  return margin > 0 ? margin - roundingIn(block, values) : margin;
 }
 
 /** The margin that a point shows, or undefined if it shows none. */
 function marginAt(instance: Instance, point: Float64Array): number | undefined {
   const x = instance.bounds.clamped(point.subarray(0, instance.unknowns));
-  for (const supremum of instance.suprema) if (supremum.block.constraint.at !== instance.model.objective?.at) settleStandIn(supremum, x, 1);
+  for (const supremum of instance.suprema)
+    if (supremum.block.constraint.at !== instance.model.objective?.at) settleStandIn(supremum, x, 1);
   const values = new Evaluator(x);
   const blocks = writtenBlocks(instance);
   let least = LEAST_MARGIN;
@@ -57,7 +85,9 @@ function marginAt(instance: Instance, point: Float64Array): number | undefined {
     if (least > 1) return undefined;
   }
   let margin = 1;
-  for (const block of blocks.filter(needsInterior).sort((a, b) => Number(isOverContinuum(a)) - Number(isOverContinuum(b)))) {
+  for (const block of blocks
+    .filter(needsInterior)
+    .sort((a, b) => Number(isOverContinuum(a)) - Number(isOverContinuum(b)))) {
     margin = Math.min(margin, blockMargin(block, values));
     if (!(margin > least)) return undefined;
   }
@@ -68,7 +98,8 @@ function marginAt(instance: Instance, point: Float64Array): number | undefined {
 function* likelyInside({ instance, candidate, verdict }: Solution): Generator<Float64Array> {
   const x = verdict.point?.x;
   if (!x) return;
-  const cost = candidate.evidence?.kind === "multipliers" ? candidate.evidence.conic.c.subarray(0, x.length) : undefined;
+  const cost =
+    candidate.evidence?.kind === "multipliers" ? candidate.evidence.conic.c.subarray(0, x.length) : undefined;
   if (cost && largestMagnitude(cost) > 0) yield moved(x, 1 / largestMagnitude(cost), cost);
   const matrices = instance.model.variables.filter(({ symmetric }) => symmetric);
   const round = x.slice();
@@ -86,9 +117,19 @@ function* likelyInside({ instance, candidate, verdict }: Solution): Generator<Fl
 export function marginProblem(instance: Instance): Instance {
   const variable = newVariable(instance);
   const margin = build.variableNode(variable);
-  const tightened = (block: Block): Block => (needsInterior(block) ? shiftedBlock(block, build.negated(margin, FILE_START), axisOf(block, instance.unknowns)) : block);
-  const blocks = [...writtenBlocks(instance).map(tightened), auxiliaryBlock(atMost(margin, build.scalar(1, FILE_START)))];
-  return variantOf(instance, { blocks, variable, objective: { sense: "maximize", expression: margin, at: FILE_START } });
+  const tightened = (block: Block): Block =>
+    needsInterior(block)
+      ? shiftedBlock(block, build.negated(margin, FILE_START), axisOf(block, instance.unknowns))
+      : block;
+  const blocks = [
+    ...writtenBlocks(instance).map(tightened),
+    auxiliaryBlock(atMost(margin, build.scalar(1, FILE_START))),
+  ];
+  return variantOf(instance, {
+    blocks,
+    variable,
+    objective: { sense: "maximize", expression: margin, at: FILE_START },
+  });
 }
 
 /** The first few iterations on the margin problem of a finite cone program usually pass an interior point. */
@@ -99,7 +140,12 @@ async function earlyMargin(instance: Instance, bench: Workbench): Promise<number
   if (program.smooth.length > 0) return undefined;
   let margin: number | undefined;
   const accept = ({ x }: { x: Float64Array }): boolean => (margin = marginAt(instance, x)) !== undefined;
-  await solveConic(toConic(program), { tol: 0.5, maxIterations: QUICK_ITERATIONS, accept, onIteration: () => bench.proceed() });
+  await solveConic(toConic(program), {
+    tol: 0.5,
+    maxIterations: QUICK_ITERATIONS,
+    accept,
+    onIteration: () => bench.proceed(),
+  });
   return margin;
 }
 
@@ -120,10 +166,14 @@ export async function testMargin(instance: Instance, bench: Workbench): Promise<
   if (!point) return { kind: "unknown" };
   // The cost is minus the margin. Charging the violations at their multipliers shows how much of it is borrowed.
   const [found, paid] = [-point.cost, -(feasibleCost ?? Infinity)];
-  const isEarned = paid > LEAST_MARGIN && paid > 0.9 * found && point.relativeViolation < found / 10;
+  const values = new Evaluator(point.x);
+  const rounding = writtenBlocks(instance).reduce(
+    (most, block) => (needsInterior(block) && !block.domain ? Math.max(most, roundingIn(block, values)) : most),
+    0,
+  );
+  const isEarned = paid > LEAST_MARGIN + rounding && paid > 0.9 * found && point.relativeViolation < found / 10;
   const margin = marginAt(instance, point.x) ?? (isEarned ? paid : undefined);
   if (margin !== undefined) return { kind: "holds", margin };
-  if (found < -PERHAPS_ZERO) return { kind: bound !== undefined && bound > PERHAPS_ZERO / 2 ? "negative" : "unknown" };
-  if (paid > PERHAPS_ZERO) return { kind: "unknown" };
+  if (bound !== undefined && bound > PERHAPS_ZERO) return { kind: "negative" };
   return { kind: "tight", isSure: bound !== undefined && bound > -SURELY_ZERO && paid > -SURELY_ZERO, solution };
 }

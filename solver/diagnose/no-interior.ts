@@ -26,19 +26,33 @@ const MOST_CLAUSES = 4;
 /** Beyond this many unknowns, each test of a subset costs too much, and the multipliers alone assign the blame. */
 const MOST_UNKNOWNS_TO_MINIMIZE = 3000;
 
-export function reduce(instance: Instance, margin: Solution, bench: Workbench): Promise<Reduction & { conic?: ConicProblem }> {
+export function reduce(
+  instance: Instance,
+  margin: Solution,
+  bench: Workbench,
+): Promise<Reduction & { conic?: ConicProblem }> {
   const holdsOnContinuum = instance.blocks.some(isOverContinuum);
   return holdsOnContinuum ? reduceContinuum(instance, margin, bench) : reduceFinite(instance, bench);
 }
 
 function significant({ verdict: { multipliers } }: Solution): Multiplier[] {
-  const least = 1e-4 * multipliers.reduce((most, { block, values }) => Math.max(most, needsInterior(block) ? largestMagnitude(values) : 0), 0);
+  const least =
+    1e-4 *
+    multipliers.reduce(
+      (most, { block, values }) => Math.max(most, needsInterior(block) ? largestMagnitude(values) : 0),
+      0,
+    );
   return multipliers.filter(({ values }) => largestMagnitude(values) > least);
 }
 
-async function culprits(instance: Instance, margin: Solution, isAtFault: (subset: Instance) => Promise<boolean>): Promise<Constraint[]> {
+async function culprits(
+  instance: Instance,
+  margin: Solution,
+  isAtFault: (subset: Instance) => Promise<boolean>,
+): Promise<Constraint[]> {
   const ranked = byMultiplier(instance, margin.verdict.multipliers);
-  if (instance.unknowns <= MOST_UNKNOWNS_TO_MINIMIZE) return minimalSubset(ranked, (subset) => isAtFault(restrictedTo(instance, subset)));
+  if (instance.unknowns <= MOST_UNKNOWNS_TO_MINIMIZE)
+    return minimalSubset(ranked, (subset) => isAtFault(restrictedTo(instance, subset)));
   return ranked.filter(({ at }) => significant(margin).some(({ block }) => block.constraint.at === at));
 }
 
@@ -52,15 +66,30 @@ function faceClause({ block, point, values }: Multiplier): string {
   if (block.cone !== "semidefinite" || order === 1) return `${place} holds with equality`;
   const direction = symmetricEigen(values, order).vectors.subarray((order - 1) * order);
   const largest = direction.reduce((kept, entry) => (Math.abs(entry) > Math.abs(kept) + 1e-6 ? entry : kept), 0);
-  const entries = Array.from(direction, (entry) => (Math.abs(entry / largest) > 1e-3 ? brief(entry / largest, 3) : "0"));
-  if (entries.filter((entry) => entry !== "0").length === 1) return `row and column ${entries.indexOf("1") + 1} of the matrix in ${place} are zero`;
+  const entries = Array.from(direction, (entry) =>
+    Math.abs(entry / largest) > 1e-3 ? brief(entry / largest, 3) : "0",
+  );
+  if (entries.filter((entry) => entry !== "0").length === 1)
+    return `row and column ${entries.indexOf("1") + 1} of the matrix in ${place} are zero`;
   const shown = order > 8 ? [...entries.slice(0, 6), "…"] : entries;
   return `the matrix in ${place} is singular, with the null vector [${shown.join(", ")}]`;
 }
 
-export async function slaterFindings(instance: Instance, margin: Solution, reduction: Reduction, isSolved: boolean, bench: Workbench): Promise<{ findings: Finding[]; blamed: Constraint[] }> {
-  const blamed = await culprits(instance, margin, async (subset) => subset.blocks.some(needsInterior) && (await testMargin(subset, bench)).kind === "tight");
-  const tight = significant(margin).filter(({ block }) => needsInterior(block) && blamed.some(({ at }) => at === block.constraint.at));
+export async function slaterFindings(
+  instance: Instance,
+  margin: Solution,
+  reduction: Reduction,
+  isSolved: boolean,
+  bench: Workbench,
+): Promise<{ findings: Finding[]; blamed: Constraint[] }> {
+  const blamed = await culprits(
+    instance,
+    margin,
+    async (subset) => subset.blocks.some(needsInterior) && (await testMargin(subset, bench)).kind === "tight",
+  );
+  const tight = significant(margin).filter(
+    ({ block }) => needsInterior(block) && blamed.some(({ at }) => at === block.constraint.at),
+  );
   const described = tight.filter(({ point }) => !point || reduction.forced.length === 0).map(faceClause);
   const clauses = [...[...new Set(described)].slice(0, MOST_CLAUSES), ...reduction.forced.slice(0, MOST_CLAUSES)];
   const consequence = isSolved
@@ -75,17 +104,28 @@ function capitalized(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-export async function weakInfeasibilityFindings(instance: Instance, margin: Solution, bench: Workbench): Promise<Finding[]> {
+export async function weakInfeasibilityFindings(
+  instance: Instance,
+  margin: Solution,
+  bench: Workbench,
+): Promise<Finding[]> {
   const blamed = await culprits(instance, margin, async (subset) => {
     const test = await testMargin(subset, bench);
-    return test.kind === "tight" ? (await reduce(subset, test.solution, bench)).outcome.kind === "infeasible" : test.kind === "negative";
+    return test.kind === "tight"
+      ? (await reduce(subset, test.solution, bench)).outcome.kind === "infeasible"
+      : test.kind === "negative";
   });
   const message = `No point meets ${named(blamed)}, but points far enough out come as close as one likes, so a solver can seem to succeed. Loosen ${blamed.length > 1 ? "one of them" : "it"} by a real margin, and bound the variables.`;
   return findingAtEach("error", "weakly-infeasible", message, blamed);
 }
 
 /** The value of the Lagrangian dual, if it is clearly below the true cost. A run that merely stalled shows no such thing. */
-export async function dualValueBelow(cost: number, first: Solution, conic: ConicProblem | undefined, bench: Workbench): Promise<number | undefined> {
+export async function dualValueBelow(
+  cost: number,
+  first: Solution,
+  conic: ConicProblem | undefined,
+  bench: Workbench,
+): Promise<number | undefined> {
   const least = LEAST_GAP * Math.max(1, Math.abs(cost));
   if ((first.verdict.bound ?? -Infinity) > cost - least) return undefined;
   const exact = conic && (await dualValue(conic, bench));
@@ -98,6 +138,11 @@ export function gapFinding(instance: Instance, cost: number, dual: number, blame
   const message = `The optimum is ${shown(cost)}, but the dual value is ${shown(dual)}: loosening ${named(blamed)} by any amount at all lets the objective approach ${shown(dual)}, and other solvers may report that. The cause is that ${blamed.length > 1 ? "they leave" : "it leaves"} no room to spare while the variables can grow without limit. Bound the variables, or state the forced equalities.`;
   const [{ related = [] } = {}] = findingAtEach("warning", "duality-gap", message, blamed);
   const first = inFileOrder(blamed)[0];
-  const links = first ? [{ ...first.at, message: `No room to spare in ${describeConstraint(first)}.` }, ...related] : [];
-  return makeFinding("warning", "duality-gap", message, instance.model.objective?.at ?? FILE_START, { constraints: blamed.map(({ name }) => name), related: links });
+  const links = first
+    ? [{ ...first.at, message: `No room to spare in ${describeConstraint(first)}.` }, ...related]
+    : [];
+  return makeFinding("warning", "duality-gap", message, instance.model.objective?.at ?? FILE_START, {
+    constraints: blamed.map(({ name }) => name),
+    related: links,
+  });
 }

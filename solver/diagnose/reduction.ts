@@ -5,5 +5,6 @@ export interface Reduction {
   /** Clauses for the user that say what every feasible point must do. */
   readonly forced: string[];
   readonly steps: number;
-  readonly outcome: { readonly kind: "solved" | "infeasible"; readonly solution: Solution } | { readonly kind: "unreduced" };
+  readonly outcome:
+    { readonly kind: "solved" | "infeasible"; readonly solution: Solution } | { readonly kind: "unreduced" };
 }

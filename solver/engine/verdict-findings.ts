@@ -64,7 +64,15 @@ function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Fin
 }
 
 /** The findings of a diagnosis, and plain ones for whatever it was not asked, or had no time, to explain. */
-export function withVerdictFindings(diagnosed: readonly Finding[], instance: Instance, verdict: Verdict, tol: number): Finding[] {
+export function withVerdictFindings(
+  diagnosed: readonly Finding[],
+  instance: Instance,
+  verdict: Verdict,
+  tol: number,
+): Finding[] {
   const isExplained = diagnosed.some(({ severity }) => severity === "error");
-  return [...diagnosed, ...verdictFindings(instance, verdict, tol).filter(({ code }) => code === "uncertified" || !isExplained)];
+  return [
+    ...diagnosed,
+    ...verdictFindings(instance, verdict, tol).filter(({ code }) => code === "uncertified" || !isExplained),
+  ];
 }

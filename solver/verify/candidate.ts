@@ -16,7 +16,11 @@ export type Evidence =
    * Certificates that each confine the feasible set to a face of its cones, and what is claimed of the last face: a
    * bound, a contradiction (no `x`), or that its equalities conflict (no `last`).
    */
-  | ({ readonly kind: "reduction"; readonly certificates: readonly Float64Array[]; readonly last?: { readonly x?: Float64Array; readonly z: Float64Array } } & Relaxed)
+  | ({
+      readonly kind: "reduction";
+      readonly certificates: readonly Float64Array[];
+      readonly last?: { readonly x?: Float64Array; readonly z: Float64Array };
+    } & Relaxed)
   /** A direction along which the candidate's point is claimed to stay feasible and improve without end. */
   | { readonly kind: "ray"; readonly direction: Float64Array };
 

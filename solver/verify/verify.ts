@@ -90,7 +90,8 @@ export function verify(
     if (z && !isHiddenByBasis(instance, evidence, z))
       return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
   }
-  const reduced = evidence?.kind === "reduction" && evidence.program.convex ? checkedReduction(evidence, GRACE * tol) : undefined;
+  const reduced =
+    evidence?.kind === "reduction" && evidence.program.convex ? checkedReduction(evidence, GRACE * tol) : undefined;
   if (reduced === "infeasible") return { status: "infeasible", multipliers: [] };
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };

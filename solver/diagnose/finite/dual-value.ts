@@ -1,8 +1,9 @@
 import type { ConicProblem } from "../../forms/conic/problem";
-import { coneRanges, onSlice } from "../../forms/faces/slice";
+import { coneRanges, fitsDensely, onSlice } from "../../forms/faces/slice";
 import { SparseBuilder, transposeSparse } from "../../linalg/sparse";
 import { solveConic } from "../../methods/interior-point/solve";
 import { dualBound } from "../../verify/bound";
+import { firstSlice } from "../../verify/reduction";
 import type { Workbench } from "../workbench";
 import { reduceToFace } from "./facial-reduction";
 
@@ -41,8 +42,10 @@ function negatedDual({ P, c, constant, A, b, cones }: ConicProblem): ConicProble
 
 /** The value of the Lagrangian dual. It is as irregular as the primal, and so gets a facial reduction of its own. */
 export async function dualValue(conic: ConicProblem, bench: Workbench): Promise<number | undefined> {
-  const dual = negatedDual(conic);
-  const reduction = await reduceToFace(dual, bench);
+  const primal = firstSlice(conic);
+  const dual = negatedDual(onSlice(conic, primal));
+  if (!fitsDensely(dual)) return undefined;
+  const reduction = await reduceToFace(firstSlice(dual, 10 * primal.noise), bench);
   if (reduction.kind !== "regular") return reduction.kind === "infeasible" ? -Infinity : undefined;
   const reduced = onSlice(dual, reduction.slice);
   const outcome = await solveConic(reduced, { tol: 1e-9, onIteration: () => bench.proceed() });

@@ -12,7 +12,8 @@ const NEGLIGIBLE = 1e-6;
 function columnNames({ model }: Instance): Map<number, string> {
   const names = new Map<number, string>();
   for (const variable of model.variables.filter(({ role }) => role === "decision")) {
-    for (let entry = sizeOf(variable) - 1; entry >= 0; entry--) names.set(columnOf(variable, entry), entryName(variable, entry).slice(1, -1));
+    for (let entry = sizeOf(variable) - 1; entry >= 0; entry--)
+      names.set(columnOf(variable, entry), entryName(variable, entry).slice(1, -1));
   }
   return names;
 }
@@ -30,7 +31,11 @@ function relations({ unknowns }: Slice, sizes: readonly number[]): Map<number, F
       weights = weights.map((entry, k) => entry - share * earlier.weights[k]);
     }
     if (euclideanNorm(rest) > NEGLIGIBLE) independent.push({ rest, weights });
-    else found.set(j, weights.map((weight, k) => (Math.abs(weight) > NEGLIGIBLE ? (weight * size) / sizes[k] : 0)));
+    else
+      found.set(
+        j,
+        weights.map((weight, k) => (Math.abs(weight) > NEGLIGIBLE ? (weight * size) / sizes[k] : 0)),
+      );
   });
   return found;
 }
@@ -39,7 +44,10 @@ function relations({ unknowns }: Slice, sizes: readonly number[]): Map<number, F
 export function forcedEqualities(instance: Instance, first: Slice, reduced: Slice): string[] {
   if (instance.unknowns > MOST_UNKNOWNS) return [];
   const names = columnNames(instance);
-  const sizes = Array.from({ length: instance.unknowns }, (_, j) => euclideanNorm(first.unknowns.map((direction) => direction[j])) || 1);
+  const sizes = Array.from(
+    { length: instance.unknowns },
+    (_, j) => euclideanNorm(first.unknowns.map((direction) => direction[j])) || 1,
+  );
   const known = relations(first, sizes);
   return [...relations(reduced, sizes)].flatMap(([j, weights]) => {
     const columns = [...weights.keys()].filter((k) => weights[k] !== 0);

@@ -1,6 +1,6 @@
 import { listed, quoted } from "../../base/wording";
 import type { ConicProblem } from "../../forms/conic/problem";
-import { onSlice, unknownsAt } from "../../forms/faces/slice";
+import { fitsDensely, onSlice, unknownsAt } from "../../forms/faces/slice";
 import { PartMaker } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
 import { toConic } from "../../forms/program/to-conic";
@@ -17,12 +17,17 @@ import { forcedEqualities } from "./forced-equalities";
 const MOST_EQUALITIES_SHOWN = 4;
 
 /** Facial reduction of a finite cone program, and the solution of what remains. */
-export async function reduceFinite(instance: Instance, bench: Workbench): Promise<Reduction & { conic?: ConicProblem }> {
+export async function reduceFinite(
+  instance: Instance,
+  bench: Workbench,
+): Promise<Reduction & { conic?: ConicProblem }> {
   const maker = new PartMaker(instance);
   const program = buildProgram(maker.table, maker.objective(), maker.finiteParts());
   if (program.smooth.length > 0) return { forced: [], steps: 0, outcome: { kind: "unreduced" } };
   const conic = toConic(program);
-  const reduction = await reduceToFace(conic, bench);
+  if (!fitsDensely(conic)) return { forced: [], steps: 0, outcome: { kind: "unreduced" } };
+  const first = firstSlice(conic);
+  const reduction = await reduceToFace(first, bench);
   const { certificates } = reduction;
   const steps = certificates.length;
   if (reduction.kind === "unclear" || steps === 0) return { forced: [], steps, outcome: { kind: "unreduced" } };
@@ -32,19 +37,34 @@ export async function reduceFinite(instance: Instance, bench: Workbench): Promis
   };
   const chain = { kind: "reduction", program, conic, certificates } as const;
   if (reduction.kind === "infeasible") {
-    return { forced: [], steps, outcome: { kind: "infeasible", solution: verified({ evidence: { ...chain, last: reduction.z && { z: reduction.z } } }) } };
+    return {
+      forced: [],
+      steps,
+      outcome: {
+        kind: "infeasible",
+        solution: verified({ evidence: { ...chain, last: reduction.z && { z: reduction.z } } }),
+      },
+    };
   }
 
   const { slice, inside } = reduction;
-  const outcome = await solveConic(onSlice(conic, slice), { tol: Math.max(bench.tol / 100, 100 * slice.noise), onIteration: () => bench.proceed() });
+  const outcome = await solveConic(onSlice(conic, slice), {
+    tol: Math.max(bench.tol / 100, 100 * slice.noise),
+    onIteration: () => bench.proceed(),
+  });
   await bench.checkpoint();
   if (outcome.kind === "infeasible") return { forced: [], steps, outcome: { kind: "unreduced" } };
-  const lifted = (y: Float64Array, weightOfConstant = 1): Float64Array => unknownsAt(slice, y, weightOfConstant).slice(0, instance.unknowns);
+  const lifted = (y: Float64Array, weightOfConstant = 1): Float64Array =>
+    unknownsAt(slice, y, weightOfConstant).slice(0, instance.unknowns);
   const solution =
     outcome.kind === "improving-ray"
       ? verified({ x: lifted(inside), evidence: { kind: "ray", direction: lifted(outcome.x, 0) } })
       : verified({ x: lifted(outcome.x), evidence: { ...chain, last: outcome } });
-  const first = firstSlice(conic);
-  const equalities = typeof first === "string" ? [] : forcedEqualities(instance, first, slice).slice(0, MOST_EQUALITIES_SHOWN);
-  return { forced: equalities.length > 0 ? [listed(equalities.map(quoted))] : [], steps, outcome: { kind: "solved", solution }, conic };
+  const equalities = forcedEqualities(instance, first, slice).slice(0, MOST_EQUALITIES_SHOWN);
+  return {
+    forced: equalities.length > 0 ? [listed(equalities.map(quoted))] : [],
+    steps,
+    outcome: { kind: "solved", solution },
+    conic,
+  };
 }

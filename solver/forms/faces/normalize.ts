@@ -12,11 +12,11 @@ const WHITENING_ROUNDS = 2;
 /** Directions weaker than this, in a Gram matrix, are taken as absent and are not scaled up. */
 const ABSENT = 1e-13;
 
-function denseSlice({ A, b, cones }: ConicProblem): Slice {
+function denseSlice({ A, b, cones }: ConicProblem, noise: number): Slice {
   const rows = [...Array.from({ length: A.cols }, () => new Float64Array(A.rows)), b.slice()];
   for (let i = 0; i < A.rows; i++) for (let p = A.start[i]; p < A.start[i + 1]; p++) rows[A.column[p]][i] = A.value[p];
   const unknowns = rows.map((_, j) => new Float64Array(A.cols).fill(1, j, j + 1));
-  return { cones, rows, unknowns, noise: 4 * Number.EPSILON };
+  return { cones, rows, unknowns, noise, doubt: 0, misfit: 0 };
 }
 
 /** The factor for each row that brings its size halfway to 1 and keeps every cone what it is. */
@@ -27,7 +27,9 @@ function rowFactors({ cones }: Slice, sizes: Float64Array): Float64Array {
     if (cone.kind === "second-order") factors.fill(halfway(largestMagnitude(sizes.subarray(first, end))), first, end);
     if (cone.kind !== "semidefinite") continue;
     const matrix = unpackSymmetric(sizes.subarray(first, end), cone.size);
-    const sides = Array.from({ length: cone.size }, (_, i) => halfway(largestMagnitude(matrix.subarray(i * cone.size, (i + 1) * cone.size))));
+    const sides = Array.from({ length: cone.size }, (_, i) =>
+      halfway(largestMagnitude(matrix.subarray(i * cone.size, (i + 1) * cone.size))),
+    );
     for (let i = 0, row = first; i < cone.size; i++) for (let j = 0; j <= i; j++) factors[row++] = sides[i] * sides[j];
   }
   return factors;
@@ -36,7 +38,8 @@ function rowFactors({ cones }: Slice, sizes: Float64Array): Float64Array {
 /** Ruiz's balancing, in place. Scaling by diagonal factors adds no error worth counting. */
 function balance(slice: Slice): void {
   const { rows, unknowns } = slice;
-  const scale = (vector: Float64Array, factor: (i: number) => number): void => vector.forEach((entry, i) => (vector[i] = entry * factor(i)));
+  const scale = (vector: Float64Array, factor: (i: number) => number): void =>
+    vector.forEach((entry, i) => (vector[i] = entry * factor(i)));
   for (let pass = 0, isBalanced = false; pass < BALANCING_PASSES && !isBalanced; pass++) {
     const sizes = new Float64Array(rows[0].length);
     for (const vector of rows) vector.forEach((entry, i) => (sizes[i] = Math.max(sizes[i], Math.abs(entry))));
@@ -57,7 +60,10 @@ function inverseRoot(gram: Float64Array, order: number, power: number): { matrix
   const largest = values[order - 1] || 1;
   const factors = values.map((value) => (value > ABSENT * largest ? value : largest) ** -power);
   const weighted = vectors.map((entry, at) => entry * factors[Math.floor(at / order)]);
-  return { matrix: multiply(transposed(vectors, order, order), weighted, order, order, order), gain: largestMagnitude(factors) * largest ** power };
+  return {
+    matrix: multiply(transposed(vectors, order, order), weighted, order, order, order),
+    gain: largestMagnitude(factors) * largest ** power,
+  };
 }
 
 /** W M W', for a packed M and a W with `rows` rows. */
@@ -78,7 +84,8 @@ function whitenMatrices(slice: Slice): Slice {
       multiply(matrix, matrix, order, order, order).forEach((entry, at) => (gram[at] += entry));
     }
     const root = inverseRoot(gram, order, 0.25);
-    for (const vector of slice.rows) vector.set(packSymmetric(congruent(vector.subarray(first, end), order, root.matrix, order), order), first);
+    for (const vector of slice.rows)
+      vector.set(packSymmetric(congruent(vector.subarray(first, end), order, root.matrix, order), order), first);
     gain = Math.max(gain, root.gain ** 2);
   }
   return { ...slice, noise: slice.noise * gain };
@@ -94,8 +101,9 @@ function whitenColumns(slice: Slice): Slice {
   return { ...recombined(slice, [...weights, new Float64Array(n + 1).fill(1, n)]), noise: slice.noise * gain };
 }
 
-export function normalized(problem: ConicProblem): Slice {
-  let slice = denseSlice(problem);
+/** `noise` is the relative error of the problem's data. */
+export function normalized(problem: ConicProblem, noise = 4 * Number.EPSILON): Slice {
+  let slice = denseSlice(problem, noise);
   balance(slice);
   let worst = slice.noise;
   for (let round = 0; round < WHITENING_ROUNDS; round++) {

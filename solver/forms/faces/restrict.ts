@@ -3,43 +3,76 @@
 import { dot, euclideanNorm, largestMagnitude } from "../../base/vectors";
 import { symmetricEigen } from "../../linalg/dense";
 import { packSymmetric, unpackSymmetric } from "../../linalg/packed";
+import { transposed } from "../../model/operations";
 import type { Cone } from "../conic/problem";
 import { congruent } from "./normalize";
-import { combinations, coneRanges, innerProducts, recombined, type Slice } from "./slice";
+import { combinations, coneRanges, innerProducts, recombined, type RowMap, type Slice } from "./slice";
 
 /** Parts of a certificate below this share of its largest expose nothing. Leaving one out only costs a further step. */
-const SIGNIFICANT = 1e-4;
+export const SIGNIFICANT = 1e-4;
 /** The Gram matrix resolves singular values down to about here. */
-const LEAST_RANK_THRESHOLD = 3e-7;
-const LEAST_INCONSISTENCY = 1e-4;
+const RESOLUTION = 3e-7;
+/** An equality that an inexact face made up would cut off solutions, while leaving out a real one only relaxes. */
+const LEAST_REAL_EQUALITY = 2e-3;
 
-/** The cones of a face, and its rows from those of the whole cone. */
-interface Face {
+/** The cones of a face, and the rotation of the whole cone's rows into theirs. */
+interface Face extends RowMap {
   readonly cones: Cone[];
-  rows(whole: Float64Array): ArrayLike<number>;
 }
+
+const SAME_ROWS: RowMap = { forward: (rows) => rows, back: (rows) => rows };
 
 function secondOrderFace(cone: Cone, z: Float64Array, least: number): Face {
   const radius = euclideanNorm(z, 1);
-  if (z[0] <= least) return { cones: [cone], rows: (s) => s };
-  if (z[0] - radius > least) return { cones: [{ kind: "zero", size: cone.size }], rows: (s) => s };
-  const cones: Cone[] = [{ kind: "nonnegative", size: 1 }, { kind: "zero", size: cone.size - 1 }];
-  return { cones, rows: (s) => s.map((entry, i) => (i === 0 ? entry : entry + (s[0] * z[i]) / radius)) };
+  if (z[0] <= least) return { cones: [cone], ...SAME_ROWS };
+  if (z[0] - radius > least) return { cones: [{ kind: "zero", size: cone.size }], ...SAME_ROWS };
+  // The reflection that takes the ray opposite z to the first axis.
+  const normal = z.map((entry, i) => (i === 0 ? Math.SQRT1_2 - 1 : (-Math.SQRT1_2 * entry) / radius));
+  const reflected = (s: Float64Array): Float64Array => {
+    const share = (2 * dot(normal, s)) / dot(normal, normal);
+    return s.map((entry, i) => entry - share * normal[i]);
+  };
+  return {
+    cones: [
+      { kind: "nonnegative", size: 1 },
+      { kind: "zero", size: cone.size - 1 },
+    ],
+    forward: reflected,
+    back: reflected,
+  };
 }
 
-function semidefiniteFace({ size: order }: Cone, z: Float64Array, least: number): Face {
+function semidefiniteFace(cone: Cone, z: Float64Array, least: number): Face {
+  const order = cone.size;
   const { values, vectors } = symmetricEigen(unpackSymmetric(z, order), order);
   const kept = values.filter((value) => value <= least).length;
-  const remaining = (kept * (kept + 1)) / 2;
-  const cones: Cone[] = [{ kind: kept > 1 ? "semidefinite" : "nonnegative", size: kept }, { kind: "zero", size: z.length - remaining }];
+  if (kept === order) return { cones: [cone], ...SAME_ROWS };
+  const cones: Cone[] = [
+    { kind: kept > 1 ? "semidefinite" : "nonnegative", size: kept },
+    { kind: "zero", size: z.length - (kept * (kept + 1)) / 2 },
+  ];
+  const inBasis =
+    (basis: Float64Array) =>
+    (s: Float64Array): Float64Array =>
+      packSymmetric(congruent(s, order, basis, order), order);
   // In the basis of z's eigenvectors, by rising eigenvalue, the packed rows start with the block that stays.
-  return { cones, rows: (s) => (kept === order ? s : packSymmetric(congruent(s, order, vectors, order), order)) };
+  return { cones, forward: inBasis(vectors), back: inBasis(transposed(vectors, order, order)) };
 }
 
 function faceOf(cone: Cone, z: Float64Array, least: number): Face {
   if (cone.kind === "second-order") return secondOrderFace(cone, z, least);
   if (cone.kind === "semidefinite") return semidefiniteFace(cone, z, least);
-  return { cones: Array.from(z, (entry) => ({ kind: cone.kind === "zero" || entry > least ? "zero" : "nonnegative", size: 1 })), rows: (s) => s };
+  return { cones: Array.from(z, (entry) => ({ kind: entry > least ? "zero" : "nonnegative", size: 1 })), ...SAME_ROWS };
+}
+
+function mapped(slice: Slice, cones: readonly Cone[], { forward, back }: RowMap): Slice {
+  const { fromFirst = SAME_ROWS } = slice;
+  return {
+    ...slice,
+    cones,
+    rows: slice.rows.map(forward),
+    fromFirst: { forward: (rows) => forward(fromFirst.forward(rows)), back: (rows) => fromFirst.back(back(rows)) },
+  };
 }
 
 function keepingRows(slice: Slice, keep: (cone: Cone, row: number) => boolean): Slice {
@@ -50,39 +83,47 @@ function keepingRows(slice: Slice, keep: (cone: Cone, row: number) => boolean): 
     const isEntrywise = cone.kind === "zero" || cone.kind === "nonnegative";
     return kept.length === before ? [] : [isEntrywise ? { kind: cone.kind, size: kept.length - before } : cone];
   });
-  return { ...slice, cones, rows: slice.rows.map((vector) => Float64Array.from(kept, (row) => vector[row])) };
+  const back = (rows: Float64Array): Float64Array => {
+    const whole = new Float64Array(slice.rows[0].length);
+    kept.forEach((row, k) => (whole[row] = rows[k]));
+    return whole;
+  };
+  return mapped(slice, cones, { forward: (rows) => Float64Array.from(kept, (row) => rows[row]), back });
 }
 
-/** "unclear" where the noise is too close to the data to tell which equalities are independent, or consistent. */
-export type Restriction = Slice | "inconsistent" | "unclear";
-
-/** Solves the equalities and substitutes. Singular values below `threshold` count as zero. */
-export function withoutEqualities(slice: Slice, threshold = LEAST_RANK_THRESHOLD): Restriction {
+/** Solves the equalities, in the sense of least squares, and substitutes. Singular values below `threshold` count as zero. */
+export function withoutEqualities(slice: Slice, threshold = RESOLUTION): Slice {
   const equalities = keepingRows(slice, ({ kind }) => kind === "zero").rows;
   const n = equalities.length - 1;
   if (equalities[n].length === 0) return slice;
   const { values, vectors } = symmetricEigen(innerProducts(equalities.slice(0, n)), n);
   const singular = values.map((value) => Math.sqrt(Math.max(0, value)));
-  if (singular.some((value) => value > threshold && value < 10 * threshold)) return "unclear";
   const basis = Array.from(values, (_, k) => Float64Array.of(...vectors.subarray(k * n, (k + 1) * n), 0));
   const free = singular.filter((value) => value <= threshold).length;
   const images = combinations(basis.slice(free), equalities);
   // Least squares through the Gram matrix loses digits, which repeating it on the residual wins back.
   let weights: Float64Array[] = [...basis.slice(0, free), new Float64Array(n + 1).fill(1, n)];
   for (let round = 0; round < 3 && free < n; round++) {
-    const shares = combinations(weights, equalities).map((residual) => Float64Array.from(images, (image, k) => dot(image, residual) / values[free + k]));
+    const shares = combinations(weights, equalities).map((residual) =>
+      Float64Array.from(images, (image, k) => dot(image, residual) / values[free + k]),
+    );
     const corrections = combinations(shares, basis.slice(free));
     weights = weights.map((weight, j) => weight.map((entry, i) => entry - corrections[j][i]));
   }
   const reach = 1 + euclideanNorm(weights[free]);
-  const misfit = euclideanNorm(combinations([weights[free]], equalities)[0]);
-  if (misfit > threshold * reach) return misfit > Math.max(LEAST_INCONSISTENCY, 30 * threshold * reach) ? "inconsistent" : "unclear";
-
-  const noise = slice.noise * Math.max(1, 0.1 / (singular[free] ?? 1)) + (singular[free - 1] ?? 0) ** 2;
-  const rest = keepingRows(recombined({ ...slice, noise }, weights), ({ kind }) => kind !== "zero");
+  const misfit = Math.max(slice.misfit, euclideanNorm(combinations([weights[free]], equalities)[0]) / reach);
+  const doubt = Math.max(slice.doubt, singular[free - 1] ?? 0);
+  const noise = slice.noise * Math.max(1, 0.1 / (singular[free] ?? 1));
+  const rest = keepingRows(recombined({ ...slice, noise, doubt, misfit }, weights), ({ kind }) => kind !== "zero");
   // An inequality that has become 0 >= 0 would leave no interior.
-  const isVacuous = (row: number): boolean => rest.rows.every((vector, j) => (j < free ? Math.abs(vector[row]) : -vector[row] / reach) <= threshold);
+  const isVacuous = (row: number): boolean =>
+    rest.rows.every((vector, j) => (j < free ? Math.abs(vector[row]) : -vector[row] / reach) <= uncertainty(rest));
   return keepingRows(rest, ({ kind }, row) => kind !== "nonnegative" || !isVacuous(row));
+}
+
+/** A certificate with the residual r leaves its face uncertain by sqrt(r). */
+export function uncertainty({ noise }: Slice): number {
+  return Math.max(RESOLUTION, 10 * Math.sqrt(noise));
 }
 
 /** How far z is from being orthogonal to the rows, for its size. */
@@ -90,16 +131,24 @@ export function certificateResidual({ rows }: Slice, z: Float64Array): number {
   return largestMagnitude(innerProducts(rows, [z])) / largestMagnitude(z);
 }
 
-export function restrictedToFace(slice: Slice, z: Float64Array): Restriction {
+export function restrictedToFace(slice: Slice, z: Float64Array): Slice {
   const least = SIGNIFICANT * largestMagnitude(z);
-  const faces = coneRanges(slice.cones).map(({ cone, first, end }) => ({ face: faceOf(cone, z.subarray(first, end), least), first, end }));
-  const rows = slice.rows.map((vector) => {
-    const rotated = new Float64Array(vector.length);
-    for (const { face, first, end } of faces) rotated.set(face.rows(vector.subarray(first, end)), first);
-    return rotated;
-  });
-  // A residual r leaves the face uncertain by sqrt(r), though only in ways that change the rows by r.
-  const noise = Math.max(slice.noise, certificateResidual(slice, z));
+  const faces = coneRanges(slice.cones).map(({ cone, first, end }) => ({
+    face: faceOf(cone, z.subarray(first, end), least),
+    first,
+    end,
+  }));
+  const rotation =
+    (way: keyof RowMap) =>
+    (rows: Float64Array): Float64Array => {
+      const rotated = new Float64Array(rows.length);
+      for (const { face, first, end } of faces) rotated.set(face[way](rows.subarray(first, end)), first);
+      return rotated;
+    };
   const cones = faces.flatMap(({ face }) => face.cones).filter(({ size }) => size > 0);
-  return withoutEqualities({ ...slice, cones, rows, noise }, Math.max(LEAST_RANK_THRESHOLD, 10 * Math.sqrt(noise)));
+  const noise = Math.max(slice.noise, certificateResidual(slice, z));
+  return withoutEqualities(
+    mapped({ ...slice, noise }, cones, { forward: rotation("forward"), back: rotation("back") }),
+    LEAST_REAL_EQUALITY,
+  );
 }

@@ -14,6 +14,18 @@ export interface Slice {
   readonly unknowns: readonly Float64Array[];
   /** The error of the data, which are of order 1. */
   readonly noise: number;
+  /** The largest coefficient of an equality that was left out as noise. */
+  readonly doubt: number;
+  /** By how much the equalities that were solved contradict each other. */
+  readonly misfit: number;
+  /** From the rows of the slice that a reduction began with. */
+  readonly fromFirst?: RowMap;
+}
+
+/** A projection onto some rows in a rotated basis, and its adjoint. */
+export interface RowMap {
+  readonly forward: (rows: Float64Array) => Float64Array;
+  readonly back: (rows: Float64Array) => Float64Array;
 }
 
 const MOST_COLUMNS = 1300;
@@ -40,7 +52,13 @@ export function combinations(weights: readonly Float64Array[], vectors: readonly
 /** The inner product of each of the first vectors with each of the second, row by row. */
 export function innerProducts(first: readonly Float64Array[], second = first): Float64Array {
   const width = first[0]?.length ?? 0;
-  return multiply(flattened(first), transposed(flattened(second), second.length, width), first.length, width, second.length);
+  return multiply(
+    flattened(first),
+    transposed(flattened(second), second.length, width),
+    first.length,
+    width,
+    second.length,
+  );
 }
 
 /** The slice in new coordinates: each list of weights makes one, and the last makes the new constant. */
@@ -63,12 +81,21 @@ export function unknownsAt({ unknowns }: Slice, y: Float64Array, weightOfConstan
 export function onSlice({ P, c, constant }: ConicProblem, slice: Slice): ConicProblem {
   const { cones, rows, unknowns, noise } = slice;
   const n = rows.length - 1;
-  const denoised = (values: Float64Array, size: number): Float64Array => values.map((value) => (Math.abs(value) <= 30 * noise * size ? 0 : value));
+  const denoised = (values: Float64Array, size: number): Float64Array =>
+    values.map((value) => (Math.abs(value) <= 30 * noise * size ? 0 : value));
   const curved = unknowns.map((direction) => (P ? multiplySparse(P, direction) : new Float64Array(direction.length)));
   const hessian = innerProducts(unknowns, curved);
   const slopes = innerProducts(unknowns, [c]);
   const cost = slopes.subarray(0, n).map((slope, j) => slope + hessian[j * (n + 1) + n]);
-  const costSize = Math.max(largestMagnitude(cost), largestMagnitude(innerProducts(unknowns.slice(0, n).map((direction) => direction.map(Math.abs)), [c.map(Math.abs)])));
+  const costSize = Math.max(
+    largestMagnitude(cost),
+    largestMagnitude(
+      innerProducts(
+        unknowns.slice(0, n).map((direction) => direction.map(Math.abs)),
+        [c.map(Math.abs)],
+      ),
+    ),
+  );
   const square = hessian.filter((_, at) => at % (n + 1) < n && at < n * (n + 1));
   const m = rows[n].length;
   return {
