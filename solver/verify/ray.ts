@@ -7,6 +7,7 @@ import type { Shortfall } from "./feasibility";
 
 /** Along a ray, a constraint may give way by this much for each unit that the objective gains, in the objective's scale. */
 const RAY_LEAK = 1e-8;
+const FAR = 1e12;
 
 export function isImprovingRay(instance: Instance, from: Assessment, direction: Float64Array, tol: number): boolean {
   const { objective } = instance.model;
@@ -16,9 +17,10 @@ export function isImprovingRay(instance: Instance, from: Assessment, direction: 
   );
   const firstStep = Math.max(1, largestMagnitude(from.x)) / largestMagnitude(direction);
   let rate: number | undefined;
-  for (const reach of [1e3, 1e6, 1e9, 1e12]) {
+  // A direction may be huge in unknowns that cost nothing, so the objective has to cover the distance too.
+  for (let reach = 1e3, gain = 0; reach <= FAR || gain < FAR * costUnit; reach *= 1e3) {
     const far = assess(instance, moved(from.x, reach * firstStep, direction));
-    const gain = from.cost - far.cost;
+    gain = from.cost - far.cost;
     rate ??= gain / reach;
     if (!(gain > 0 && gain >= 0.5 * rate * reach)) return false;
     // Far out, the relative test allows for rounding in huge terms. The second test keeps that from hiding a real leak.

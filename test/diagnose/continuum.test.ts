@@ -41,7 +41,13 @@ describe("facial reduction over a continuum", () => {
   });
 
   it("takes a second step when the slope is forced to zero too", async () => {
-    const reduction = await reduced("var x, y, z", "minimize y", `t * x + t^2 * y + t^3 * z >= 0 ${UNIT}`, "x <= 0", "y >= -3");
+    const reduction = await reduced(
+      "var x, y, z",
+      "minimize y",
+      `t * x + t^2 * y + t^3 * z >= 0 ${UNIT}`,
+      "x <= 0",
+      "y >= -3",
+    );
     expectCost(reduction, 0);
     expect(reduction.steps).toBe(2);
   });
@@ -62,7 +68,12 @@ describe("facial reduction over a continuum", () => {
   });
 
   it("derives nothing from a slope at a kink", async () => {
-    const { outcome, forced } = await reduced("var x, y", "minimize y", `abs(t - 0.5) * x + (t - 0.5) * y >= 0 ${UNIT}`, "x <= 1");
+    const { outcome, forced } = await reduced(
+      "var x, y",
+      "minimize y",
+      `abs(t - 0.5) * x + (t - 0.5) * y >= 0 ${UNIT}`,
+      "x <= 1",
+    );
     expect([outcome.kind, forced]).toEqual(["unreduced", ["`k0` holds with equality at t = 0.5"]]);
   });
 
@@ -74,19 +85,28 @@ describe("facial reduction over a continuum", () => {
   it("finds what is planted behind a basis, a moved index and a row scale", async () => {
     const index = fc.tuple(fc.integer({ min: -30, max: 30 }), fc.constantFrom(-7, -0.3, 0.13, 1, 40));
     const place = fc.integer({ min: 1, max: 12 }).map((k) => k / 13);
-    const property = fc.asyncProperty(hiddenBasis, rowScale, index, place, async (basis, scale, [shift, stretch], a) => {
-      const [from, to] = [shift / 7, shift / 7 + stretch].sort((p, q) => p - q);
-      const head = `${basis}\ndef t(w) = (w - (${shift / 7})) / (${stretch})`;
-      const over = (body) => `${scale} * (${body.replaceAll("T", "t(w)")}) >= 0 for w in [${from}, ${to}]`;
-      expectCost(await reduced(head, "minimize x", over("T * x + T^2 * y"), "x >= -10"), 0);
-      expectCost(await reduced(head, "minimize x", over(`(T - ${a}) * x + (T - ${a})^2 * y`), "x >= -10"), 0);
-      expectCost(await reduced(head, "minimize y", over("exp(T) - x - y * T"), `x + y * ${a} == exp(${a})`), Math.exp(a));
-      expectCost(await reduced(head, "minimize y", over("0.125 - abs(x + y * T - T^2)")), 1);
-      const weak = await reduced(head, "minimize -y", over("T^2 * x + T * y - T"), "y <= 0.5");
-      expect(weak.outcome.kind).toBe("infeasible");
-      expect((await reduced(head, "minimize y", over("0.125001 - abs(x + y * T - T^2)"))).steps).toBe(0);
-    });
-    await fc.assert(property, { seed: 4, numRuns: Number(process.env.N ?? 10), endOnFailure: true });
+    const property = fc.asyncProperty(
+      hiddenBasis,
+      rowScale,
+      index,
+      place,
+      async (basis, scale, [shift, stretch], a) => {
+        const [from, to] = [shift / 7, shift / 7 + stretch].sort((p, q) => p - q);
+        const head = `${basis}\ndef t(w) = (w - (${shift / 7})) / (${stretch})`;
+        const over = (body) => `${scale} * (${body.replaceAll("T", "t(w)")}) >= 0 for w in [${from}, ${to}]`;
+        expectCost(await reduced(head, "minimize x", over("T * x + T^2 * y"), "x >= -10"), 0);
+        expectCost(await reduced(head, "minimize x", over(`(T - ${a}) * x + (T - ${a})^2 * y`), "x >= -10"), 0);
+        expectCost(
+          await reduced(head, "minimize y", over("exp(T) - x - y * T"), `x + y * ${a} == exp(${a})`),
+          Math.exp(a),
+        );
+        expectCost(await reduced(head, "minimize y", over("0.125 - abs(x + y * T - T^2)")), 1);
+        const weak = await reduced(head, "minimize -y", over("T^2 * x + T * y - T"), "y <= 0.5");
+        expect(weak.outcome.kind).toBe("infeasible");
+        expect((await reduced(head, "minimize y", over("0.125001 - abs(x + y * T - T^2)"))).steps).toBe(0);
+      },
+    );
+    await fc.assert(property, { seed: 4, numRuns: 10, endOnFailure: true });
   });
 });
 

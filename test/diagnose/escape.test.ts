@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { explainEscape, looksDivergent } from "../../solver/diagnose/escape";
+import { assess } from "../../solver/verify/assess";
+import { checkedRay } from "../../solver/verify/ray";
 import { problemOf } from "../support/problems";
 import { bench, hiddenBasis, problemText, rowScale } from "./escape-support";
 
@@ -23,7 +25,9 @@ describe("an optimum at infinity", () => {
     ["approaches 0 as `x` goes to +inf,", ["var x >= 0", "minimize 1 / x"]],
     ["approaches 0 as `X[2, 2]` goes", ["var X[2, 2] symmetric", "minimize X[1, 1]", "X >> 0", "X[1, 2] == 1"]],
   ])("%s", async (words, parts) => {
-    expect(await findingsOf(...parts)).toMatchObject([{ code: "not-attained", message: expect.stringContaining(words) }]);
+    expect(await findingsOf(...parts)).toMatchObject([
+      { code: "not-attained", message: expect.stringContaining(words) },
+    ]);
   });
 
   it.each(["minimize -log(x)", "maximize sqrt(x)"])("%s has no limit", async (objective) => {
@@ -63,6 +67,17 @@ describe("an optimum at infinity", () => {
       expect(await findingsOf(head, "minimize x", curve)).toMatchObject([{ code: "not-attained" }]);
       expect(await explainEscape(await solved(head, "minimize x", curve, "x >= 0.001"), bench)).toEqual([]);
     });
-    await fc.assert(property, { seed: 4, numRuns: Number(process.env.N ?? 12), endOnFailure: true });
+    await fc.assert(property, { seed: 4, numRuns: 12, endOnFailure: true });
+  });
+});
+
+describe("a ray", () => {
+  it("is refused if it is huge only in an unknown that costs nothing, and a far bound stops the rest", () => {
+    const rayOf = (...bounds) => {
+      const { instance } = problemOf(problemText("var x, y", "maximize x", "y >= 0", ...bounds));
+      return checkedRay(instance, assess(instance, new Float64Array(2)), Float64Array.of(1, 1e16), 1e-6);
+    };
+    expect(rayOf("x <= 1")).toBeUndefined();
+    expect(rayOf()).toBeDefined();
   });
 });

@@ -103,7 +103,8 @@ export class Contact {
     const isLevel = this.order > 1 && index.every(({ isFree }) => isFree || index.length === 1);
     const isSmooth = isLevel && this.equalities().every((row) => row.every(Number.isFinite));
     const flat = this.order > 2 ? `with its first ${this.order - 1} derivatives zero` : "with zero slope";
-    const state = block.cone === "semidefinite" ? "is singular" : `holds with equality${isSmooth ? `, and ${flat},` : ""}`;
+    const state =
+      block.cone === "semidefinite" ? "is singular" : `holds with equality${isSmooth ? `, and ${flat},` : ""}`;
     return `${describeConstraint(block.constraint)} ${state}${where && ` at ${where}`}`;
   }
 

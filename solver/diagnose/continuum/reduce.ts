@@ -9,6 +9,7 @@ import type { Member } from "../../model/model";
 import { spreadPoints } from "../../separation/scan";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../../separation/violation";
 import { typicalSize } from "../../verify/feasibility";
+import { withinBox } from "../unknowns";
 import type { Solution, Workbench } from "../workbench";
 import { Contact } from "./contact";
 import { Face } from "./face";
@@ -63,6 +64,13 @@ function isTightThroughout(block: ContinuumBlock, x: Float64Array): boolean {
   return spreadPoints(block.domain, 23).every((point) => slackAt(point) <= 1e-8 * typicalSize(block, x.length));
 }
 
+/** What the reduced problem should turn out to be, unless its margin is zero once more. The cost is minus the margin. */
+function verdictOnFace({ verdict }: Solution): "solved" | "infeasible" | undefined {
+  const { status, point, bound = -Infinity } = verdict;
+  if (status === "infeasible" || bound > CLEAR_MARGIN) return "infeasible";
+  return point && -point.cost > CLEAR_MARGIN && point.relativeViolation < -point.cost / 100 ? "solved" : undefined;
+}
+
 class Reducer {
   steps = 0;
   private readonly contacts: Contact[] = [];
@@ -93,16 +101,18 @@ class Reducer {
 
   async reduce(first: Solution): Promise<ContinuumOutcome> {
     let margin: Solution | undefined = first;
-    while (margin && this.steps < MOST_STEPS && (await this.learnFrom(margin))) {
-      this.steps++;
-      this.face = new Face(this.instance, this.contacts, this.flat, this.reader);
+    for (let isBoxed = false; margin && this.steps < MOST_STEPS;) {
+      if (await this.learnFrom(margin)) {
+        this.steps++;
+        this.face = new Face(this.instance, this.contacts, this.flat, this.reader);
+        isBoxed = false;
+      } else if (isBoxed) break;
+      else isBoxed = true;
       if (!this.face.isReliable) break;
-      margin = await this.bench.solve(this.face.marginProblem());
-      const { status, point, bound = -Infinity } = margin?.verdict ?? {};
-      // The cost of the margin problem is minus the margin.
-      if (status === "infeasible" || bound > CLEAR_MARGIN) return this.settle("infeasible");
-      if (point && -point.cost > CLEAR_MARGIN && point.relativeViolation < -point.cost / 100)
-        return this.settle("solved");
+      const problem = this.face.marginProblem();
+      margin = await this.bench.solve(isBoxed ? withinBox(problem) : problem);
+      const kind = margin && this.steps > 0 ? verdictOnFace(margin) : undefined;
+      if (kind) return this.settle(kind);
     }
     return UNREDUCED;
   }

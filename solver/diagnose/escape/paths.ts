@@ -62,7 +62,12 @@ function costAtMost(instance: Instance, level: number): Block[] {
 }
 
 /** The feasible point that has the least `distance`, and meets the `further` blocks. */
-async function nearest(instance: Instance, bench: Workbench, distance: Node, further: readonly Block[] = []): Promise<Waypoint | undefined> {
+async function nearest(
+  instance: Instance,
+  bench: Workbench,
+  distance: Node,
+  further: readonly Block[] = [],
+): Promise<Waypoint | undefined> {
   const objective: Objective = { sense: "minimize", expression: distance, at: FILE_START };
   const variant = variantOf(instance, { blocks: [...writtenBlocks(instance), ...further], objective });
   return waypointOf(instance, await bench.solve(variant, 1e-9));
