@@ -5,6 +5,7 @@ import { brief, counted } from "../base/wording";
 import type { Structure } from "../forms/structure";
 import { GRACE, relativeGap, type Interruption } from "../verify/verify";
 import { convexCoreConflict, explainInfeasibility } from "./conflict/explain";
+import { hasInfiniteEnd } from "./continuum/gather";
 import { explainEscape, looksDivergent } from "./escape";
 import { quickMargin, testMargin, type MarginTest } from "./margin";
 import { dualValueBelow, gapFinding, reduce, slaterFindings, weakInfeasibilityFindings } from "./no-interior";
@@ -51,7 +52,8 @@ export class Diagnosis {
   private async examineInterior(): Promise<void> {
     const { solution, bench } = this;
     if (!writtenBlocks(solution.instance).some(needsInterior)) {
-      if (this.status === "optimal" || this.status === "unbounded") this.slater = { holds: true, margin: null };
+      const isFeasible = (solution.verdict.point?.relativeViolation ?? Infinity) <= GRACE * bench.tol;
+      if (isFeasible) this.slater = { holds: true, margin: null };
       return;
     }
     const quick = this.deep || this.status === "infeasible" ? undefined : await quickMargin(solution, bench);
@@ -81,6 +83,8 @@ export class Diagnosis {
       return;
     }
     if (this.status === "infeasible") return;
+    // Data that fades toward an infinite end leaves no margin, although no index point is tight.
+    if (steps === 0 && instance.blocks.some(hasInfiniteEnd)) return this.undecided();
     if (!isSure && (steps === 0 || outcome.kind !== "solved")) return this.undecided();
 
     this.slater = { holds: false, margin: 0 };
