@@ -32,7 +32,9 @@ const ACTIVE = 1e-4;
 const NO_POINT = new Float64Array(0);
 
 export function hasInfiniteEnd({ domain }: Block): boolean {
-  return domain !== undefined && piecesOf(domain).some(({ lower, upper }) => ![...lower, ...upper].every(Number.isFinite));
+  return (
+    domain !== undefined && piecesOf(domain).some(({ lower, upper }) => ![...lower, ...upper].every(Number.isFinite))
+  );
 }
 
 function pieceAround(domain: IndexDomain, point: Float64Array): Box | undefined {
