@@ -36,6 +36,7 @@ export type MarginTest =
 const LEAST_MARGIN = 1e-11;
 /** A margin counts only if it dwarfs the error in the affine constraints, from which it might be borrowed. */
 const DWARFS = 1e3;
+const ROUNDING = 1e-14;
 const MARGIN_TOL = 1e-11;
 const SURELY_ZERO = 1e-9;
 /** When the widest margin is not attained, a solver gets no closer to it than this. */
@@ -54,21 +55,30 @@ function inAxisUnits({ cone, expression }: Block, axis: Float64Array, entries: F
 /** What rounding in large terms can add to the margin of a finite block. */
 function roundingIn(block: Block, values: Evaluator): number {
   const terms = new Magnitudes(values, VARIABLE_SIZES.actual).of(block.expression);
-  return 1e-14 * largestMagnitude(inAxisUnits(block, values.value(axisOf(block, values.x.length)), terms));
+  return ROUNDING * largestMagnitude(inAxisUnits(block, values.value(axisOf(block, values.x.length)), terms));
+}
+
+/** Scaled by the terms of its own diagonal, a matrix shows a small eigenvalue even beside a huge one. */
+function matrixMargin(block: Block, values: Evaluator, axis: Float64Array): number {
+  const { expression } = block;
+  const order = expression.rows;
+  const value = values.value(expression);
+  const eigenvalues = symmetricEigenvalues(inAxisUnits(block, axis, value), order);
+  if (eigenvalues[0] < -ROUNDING * largestMagnitude(eigenvalues)) return eigenvalues[0];
+  const terms = new Magnitudes(values, VARIABLE_SIZES.actual).of(expression);
+  const plain = eigenvalues[0] - ROUNDING * largestMagnitude(inAxisUnits(block, axis, terms));
+  if (plain > eigenvalues[0] / 2) return plain;
+  const balanced = symmetricEigenvalues(inAxisUnits(block, terms, value), order)[0] - ROUNDING * order * largestMagnitude(inAxisUnits(block, terms, terms));
+  return balanced * Math.min(...Array.from({ length: order }, (_, i) => terms[i * (order + 1)] / axis[i * (order + 1)]));
 }
 
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
-  if (isOverContinuum(block)) return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length);
-  const value = inAxisUnits(block, values.value(axisOf(block, x.length)), values.value(block.expression));
-  const inCone = {
-    "second-order": (): number => value[0] - euclideanNorm(value, 1),
-    semidefinite: (): number => symmetricEigenvalues(value, block.expression.rows)[0],
-  };
-  const margin =
-    block.cone === "second-order" || block.cone === "semidefinite"
-      ? inCone[block.cone]()
-      : value.reduce((a, b) => Math.min(a, b));
+  if (isOverContinuum(block)) return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length) - LEAST_MARGIN;
+  const axis = values.value(axisOf(block, x.length));
+  if (block.cone === "semidefinite") return matrixMargin(block, values, axis);
+  const value = inAxisUnits(block, axis, values.value(block.expression));
+  const margin = block.cone === "second-order" ? value[0] - euclideanNorm(value, 1) : value.reduce((a, b) => Math.min(a, b));
   return margin > 0 ? margin - roundingIn(block, values) : margin;
 }
 
@@ -79,7 +89,7 @@ function marginAt(instance: Instance, point: Float64Array): number | undefined {
     if (supremum.block.constraint.at !== instance.model.objective?.at) settleStandIn(supremum, x, 1);
   const values = new Evaluator(x);
   const blocks = writtenBlocks(instance);
-  let least = LEAST_MARGIN;
+  let least = 10 * ROUNDING;
   for (const block of blocks) {
     if (!needsInterior(block) && !block.domain) least = Math.max(least, DWARFS * shortfallAt(block, values).relative);
     if (least > 1) return undefined;

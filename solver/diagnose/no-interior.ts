@@ -127,8 +127,8 @@ export async function dualValueBelow(
   bench: Workbench,
 ): Promise<number | undefined> {
   const least = LEAST_GAP * Math.max(1, Math.abs(cost));
-  if ((first.verdict.bound ?? -Infinity) > cost - least) return undefined;
   const exact = conic && (await dualValue(conic, bench));
+  if (exact === undefined && (first.verdict.bound ?? -Infinity) > cost - least) return undefined;
   const dual = exact === undefined ? await loosenedLimit(first.instance, bench) : { value: exact, error: 0 };
   return dual && dual.value + 2 * dual.error < cost - least ? dual.value : undefined;
 }

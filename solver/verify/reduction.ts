@@ -36,8 +36,12 @@ export function contradicts({ cones, rows, noise }: Slice, given: Float64Array):
   );
 }
 
+const firstSlices = new WeakMap<ConicProblem, Slice>();
+
 export function firstSlice(conic: ConicProblem, noise?: number): Slice {
-  return { ...withoutEqualities(normalized(conic, noise)), fromFirst: undefined };
+  const slice = firstSlices.get(conic) ?? { ...withoutEqualities(normalized(conic, noise)), fromFirst: undefined };
+  firstSlices.set(conic, slice);
+  return slice;
 }
 
 /** Whether all that was left out on the way to a face is explained by rounding. */

@@ -1,4 +1,6 @@
+import { largestMagnitude } from "../../base/vectors";
 import type { ConicProblem } from "../../forms/conic/problem";
+import { uncertainty } from "../../forms/faces/restrict";
 import { coneRanges, fitsDensely, onSlice } from "../../forms/faces/slice";
 import { SparseBuilder, transposeSparse } from "../../linalg/sparse";
 import { solveConic } from "../../methods/interior-point/solve";
@@ -43,15 +45,22 @@ function negatedDual({ P, c, constant, A, b, cones }: ConicProblem): ConicProble
 /** The value of the Lagrangian dual. It is as irregular as the primal, and so gets a facial reduction of its own. */
 export async function dualValue(conic: ConicProblem, bench: Workbench): Promise<number | undefined> {
   const primal = firstSlice(conic);
-  const dual = negatedDual(onSlice(conic, primal));
+  const { P, c, constant, ...rest } = onSlice(conic, primal);
+  const unit = largestMagnitude(c) || 1;
+  const dual = negatedDual({ ...rest, P: P && { ...P, value: P.value.map((entry) => entry / unit) }, c: c.map((entry) => entry / unit), constant: 0 });
   if (!fitsDensely(dual)) return undefined;
-  const reduction = await reduceToFace(firstSlice(dual, 10 * primal.noise), bench);
+  const first = firstSlice(dual, 10 * primal.noise);
+  let reduction = await reduceToFace(first, bench);
+  if (reduction.kind === "regular" && reduction.slice.doubt > 30 * uncertainty(reduction.slice)) {
+    // What was left out is far too large for noise, and leaving it out would hide a gap.
+    reduction = await reduceToFace({ ...first, leastEquality: reduction.slice.doubt / 2 }, bench);
+  }
   if (reduction.kind !== "regular") return reduction.kind === "infeasible" ? -Infinity : undefined;
   const reduced = onSlice(dual, reduction.slice);
-  const outcome = await solveConic(reduced, { tol: 1e-9, onIteration: () => bench.proceed() });
+  const outcome = await solveConic(reduced, { tol: 1e-9 / Math.max(1, unit), onIteration: () => bench.proceed() });
   await bench.checkpoint();
   if (outcome.kind !== "converged" && outcome.kind !== "stalled") return undefined;
   // A bound on the negated dual from below is one on the dual from above, which is what a gap needs.
   const { value, stationarity } = dualBound(reduced, outcome);
-  return stationarity < 1e-6 ? -value : undefined;
+  return stationarity < 1e-6 ? constant - unit * value : undefined;
 }

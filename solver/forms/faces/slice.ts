@@ -18,6 +18,8 @@ export interface Slice {
   readonly doubt: number;
   /** By how much the equalities that were solved contradict each other. */
   readonly misfit: number;
+  /** Overrides the size below which an equality of a face is left out. */
+  readonly leastEquality?: number;
   /** From the rows of the slice that a reduction began with. */
   readonly fromFirst?: RowMap;
 }
