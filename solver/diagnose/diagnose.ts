@@ -9,10 +9,13 @@ import { hasInfiniteEnd } from "./continuum/gather";
 import { explainEscape, looksDivergent } from "./escape";
 import { quickMargin, testMargin, type MarginTest } from "./margin";
 import { dualValueBelow, gapFinding, reduce, slaterFindings, weakInfeasibilityFindings } from "./no-interior";
+import { UNREDUCED } from "./reduction";
 import { scalingFindings } from "./scaling";
 import { explainUnboundedness } from "./unbounded";
 import { needsInterior, writtenBlocks } from "./variants";
 import { Interrupted, type Solution, type Workbench } from "./workbench";
+
+const MOST_UNKNOWNS_ALWAYS_REDUCED = 150;
 
 /** Takes a verified solve, and finds out what is behind any trouble. It may replace the solution by a truer one. */
 export class Diagnosis {
@@ -74,7 +77,10 @@ export class Diagnosis {
   private async examineWithoutInterior(margin: Solution, isSure: boolean): Promise<void> {
     const { solution: first, bench } = this;
     const { instance } = first;
-    const reduction = await reduce(instance, margin, bench);
+    // A gap needs variables that run off. Without that, a large problem that is solved already gains little.
+    const isSettled =
+      isSure && this.status === "optimal" && instance.unknowns > MOST_UNKNOWNS_ALWAYS_REDUCED && !looksDivergent(first);
+    const reduction = isSettled ? UNREDUCED : await reduce(instance, margin, bench);
     const { outcome, steps } = reduction;
     const reduced = outcome.kind === "unreduced" ? undefined : outcome.solution;
     if (reduced?.verdict.status === "infeasible") {

@@ -68,17 +68,23 @@ function matrixMargin(block: Block, values: Evaluator, axis: Float64Array): numb
   const terms = new Magnitudes(values, VARIABLE_SIZES.actual).of(expression);
   const plain = eigenvalues[0] - ROUNDING * largestMagnitude(inAxisUnits(block, axis, terms));
   if (plain > eigenvalues[0] / 2) return plain;
-  const balanced = symmetricEigenvalues(inAxisUnits(block, terms, value), order)[0] - ROUNDING * order * largestMagnitude(inAxisUnits(block, terms, terms));
-  return balanced * Math.min(...Array.from({ length: order }, (_, i) => terms[i * (order + 1)] / axis[i * (order + 1)]));
+  const balanced =
+    symmetricEigenvalues(inAxisUnits(block, terms, value), order)[0] -
+    ROUNDING * order * largestMagnitude(inAxisUnits(block, terms, terms));
+  return (
+    balanced * Math.min(...Array.from({ length: order }, (_, i) => terms[i * (order + 1)] / axis[i * (order + 1)]))
+  );
 }
 
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
-  if (isOverContinuum(block)) return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length) - LEAST_MARGIN;
+  if (isOverContinuum(block))
+    return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length) - LEAST_MARGIN;
   const axis = values.value(axisOf(block, x.length));
   if (block.cone === "semidefinite") return matrixMargin(block, values, axis);
   const value = inAxisUnits(block, axis, values.value(block.expression));
-  const margin = block.cone === "second-order" ? value[0] - euclideanNorm(value, 1) : value.reduce((a, b) => Math.min(a, b));
+  const margin =
+    block.cone === "second-order" ? value[0] - euclideanNorm(value, 1) : value.reduce((a, b) => Math.min(a, b));
   return margin > 0 ? margin - roundingIn(block, values) : margin;
 }
 

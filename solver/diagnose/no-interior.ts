@@ -26,11 +26,7 @@ const MOST_CLAUSES = 4;
 /** Beyond this many unknowns, each test of a subset costs too much, and the multipliers alone assign the blame. */
 const MOST_UNKNOWNS_TO_MINIMIZE = 3000;
 
-export function reduce(
-  instance: Instance,
-  margin: Solution,
-  bench: Workbench,
-): Promise<Reduction & { conic?: ConicProblem }> {
+export function reduce(instance: Instance, margin: Solution, bench: Workbench): Promise<Reduction> {
   const holdsOnContinuum = instance.blocks.some(isOverContinuum);
   return holdsOnContinuum ? reduceContinuum(instance, margin, bench) : reduceFinite(instance, bench);
 }

@@ -82,7 +82,9 @@ describe.each(SEEDS)("behind a change of basis and a scaling, seed %i", (seed) =
     const text = hidden({ order: 4, count: 3, matrix, cost: "x[2] + x[3]" }, seed);
     const { status, codes, ...rest } = await outcome(text);
     expect(rest).toMatchObject({
-      objective: closeTo(SPARE - 1, status === "optimal" ? 5 : 4), blamed: ["lmi"] });
+      objective: closeTo(SPARE - 1, status === "optimal" ? 5 : 4),
+      blamed: ["lmi"],
+    });
     expect(codes.filter((code) => code !== "inaccurate")).toEqual(["slater-fails"]);
   });
 

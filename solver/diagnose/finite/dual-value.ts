@@ -47,7 +47,12 @@ export async function dualValue(conic: ConicProblem, bench: Workbench): Promise<
   const primal = firstSlice(conic);
   const { P, c, constant, ...rest } = onSlice(conic, primal);
   const unit = largestMagnitude(c) || 1;
-  const dual = negatedDual({ ...rest, P: P && { ...P, value: P.value.map((entry) => entry / unit) }, c: c.map((entry) => entry / unit), constant: 0 });
+  const dual = negatedDual({
+    ...rest,
+    P: P && { ...P, value: P.value.map((entry) => entry / unit) },
+    c: c.map((entry) => entry / unit),
+    constant: 0,
+  });
   if (!fitsDensely(dual)) return undefined;
   const first = firstSlice(dual, 10 * primal.noise);
   let reduction = await reduceToFace(first, bench);

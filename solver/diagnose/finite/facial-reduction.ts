@@ -59,7 +59,8 @@ async function widestMargin(slice: Slice, axis: Float64Array, bench: Workbench):
   const tight = Math.max(1e-12, 100 * (slice.noise + slice.doubt ** 2));
   let outcome = await solveConic(problem, { tol: tight, onIteration: () => bench.proceed() });
   // With s <= 1 there is no ray. What looks like one is a margin that is only approached, far out.
-  if (outcome.kind === "improving-ray") outcome = await solveConic(problem, { tol: 1e-6, onIteration: () => bench.proceed() });
+  if (outcome.kind === "improving-ray")
+    outcome = await solveConic(problem, { tol: 1e-6, onIteration: () => bench.proceed() });
   await bench.checkpoint();
   return outcome;
 }

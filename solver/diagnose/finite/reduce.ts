@@ -1,5 +1,5 @@
 import { listed, quoted } from "../../base/wording";
-import type { ConicProblem } from "../../forms/conic/problem";
+
 import { fitsDensely, onSlice, unknownsAt } from "../../forms/faces/slice";
 import { PartMaker } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
@@ -9,7 +9,7 @@ import type { Instance } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { firstSlice } from "../../verify/reduction";
 import { verify } from "../../verify/verify";
-import type { Reduction } from "../reduction";
+import { UNREDUCED, type Reduction } from "../reduction";
 import type { Solution, Workbench } from "../workbench";
 import { reduceToFace } from "./facial-reduction";
 import { forcedEqualities } from "./forced-equalities";
@@ -17,20 +17,17 @@ import { forcedEqualities } from "./forced-equalities";
 const MOST_EQUALITIES_SHOWN = 4;
 
 /** Facial reduction of a finite cone program, and the solution of what remains. */
-export async function reduceFinite(
-  instance: Instance,
-  bench: Workbench,
-): Promise<Reduction & { conic?: ConicProblem }> {
+export async function reduceFinite(instance: Instance, bench: Workbench): Promise<Reduction> {
   const maker = new PartMaker(instance);
   const program = buildProgram(maker.table, maker.objective(), maker.finiteParts());
-  if (program.smooth.length > 0) return { forced: [], steps: 0, outcome: { kind: "unreduced" } };
+  if (program.smooth.length > 0) return UNREDUCED;
   const conic = toConic(program);
-  if (!fitsDensely(conic)) return { forced: [], steps: 0, outcome: { kind: "unreduced" } };
+  if (!fitsDensely(conic)) return UNREDUCED;
   const first = firstSlice(conic);
   const reduction = await reduceToFace(first, bench);
   const { certificates } = reduction;
   const steps = certificates.length;
-  if (reduction.kind === "unclear" || steps === 0) return { forced: [], steps, outcome: { kind: "unreduced" } };
+  if (reduction.kind === "unclear" || steps === 0) return UNREDUCED;
   const verified = (rest: Omit<Candidate, "iterations">): Solution => {
     const candidate = { ...rest, iterations: 0 };
     return { instance, candidate, verdict: verify(instance, candidate, bench.tol) };
@@ -53,7 +50,7 @@ export async function reduceFinite(
     onIteration: () => bench.proceed(),
   });
   await bench.checkpoint();
-  if (outcome.kind === "infeasible") return { forced: [], steps, outcome: { kind: "unreduced" } };
+  if (outcome.kind === "infeasible") return UNREDUCED;
   const lifted = (y: Float64Array, weightOfConstant = 1): Float64Array =>
     unknownsAt(slice, y, weightOfConstant).slice(0, instance.unknowns);
   const solution =

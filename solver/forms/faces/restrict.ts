@@ -148,6 +148,7 @@ export function restrictedToFace(slice: Slice, z: Float64Array): Slice {
   const cones = faces.flatMap(({ face }) => face.cones).filter(({ size }) => size > 0);
   const noise = Math.max(slice.noise, certificateResidual(slice, z));
   return withoutEqualities(
-    mapped({ ...slice, noise }, cones, { forward: rotation("forward"), back: rotation("back") }), slice.leastEquality ?? LEAST_REAL_EQUALITY,
+    mapped({ ...slice, noise }, cones, { forward: rotation("forward"), back: rotation("back") }),
+    slice.leastEquality ?? LEAST_REAL_EQUALITY,
   );
 }
