@@ -124,7 +124,9 @@ export async function dualValueBelow(
 ): Promise<number | undefined> {
   const least = LEAST_GAP * Math.max(1, Math.abs(cost));
   const exact = conic && (await dualValue(conic, bench));
-  if (exact === undefined && (first.verdict.bound ?? -Infinity) > cost - least) return undefined;
+  // Index points very near a contact give a bound that holds only within the tolerance, and hides the gap.
+  const bound = first.instance.blocks.some(isOverContinuum) ? undefined : first.verdict.bound;
+  if (exact === undefined && (bound ?? -Infinity) > cost - least) return undefined;
   const dual = exact === undefined ? await loosenedLimit(first.instance, bench) : { value: exact, error: 0 };
   return dual && dual.value + 2 * dual.error < cost - least ? dual.value : undefined;
 }
