@@ -1,10 +1,11 @@
 // Slater's condition: some feasible point lies strictly inside every cone, nonlinear and semi-infinite constraint.
 import { FILE_START } from "../base/input-error";
 import { euclideanNorm, largestMagnitude, moved } from "../base/vectors";
-import { PartMaker } from "../forms/parts";
-import { buildProgram } from "../forms/program/build";
-import { toConic } from "../forms/program/to-conic";
+import type { ConicProblem } from "../forms/conic/problem";
+import type { Part } from "../forms/parts";
 import { symmetricEigenvalues } from "../linalg/dense";
+import { packSymmetric } from "../linalg/packed";
+import { SparseBuilder } from "../linalg/sparse";
 import { solveConic } from "../methods/interior-point/solve";
 import * as build from "../model/build";
 import { Evaluator } from "../model/evaluate";
@@ -12,6 +13,7 @@ import { columnOf } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { isOverContinuum } from "../separation/violation";
+import type { Relaxed } from "../verify/candidate";
 import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
 import {
   atMost,
@@ -148,16 +150,45 @@ export function marginProblem(instance: Instance): Instance {
   });
 }
 
-/** The first few iterations on the margin problem of a finite cone program usually pass an interior point. */
-async function earlyMargin(instance: Instance, bench: Workbench): Promise<number | undefined> {
-  if (instance.blocks.some(isOverContinuum)) return undefined;
-  const maker = new PartMaker(marginProblem(instance));
-  const program = buildProgram(maker.table, maker.objective(), maker.finiteParts());
-  if (program.smooth.length > 0) return undefined;
+/** For each form of a part, what a margin of 1 takes off it. */
+function axisByForm({ block, entry, forms }: Part, unknowns: number): ArrayLike<number> {
+  if (!needsInterior(block)) return new Float64Array(forms.length);
+  const axis = new Evaluator(new Float64Array(0)).value(axisOf(block, unknowns));
+  if (block.cone === "semidefinite") return packSymmetric(axis, block.expression.rows);
+  return entry === undefined ? axis : [axis[entry]];
+}
+
+/** The margin problem on the rows that the solve has already built. */
+function marginOnRows(
+  { program: { parts, origins }, conic: { A, b, cones } }: Relaxed,
+  unknowns: number,
+): ConicProblem {
+  const axes = parts.map((part) => axisByForm(part, unknowns));
+  const rows = new SparseBuilder(A.cols + 1);
+  for (let i = 0; i < A.rows; i++) {
+    for (let p = A.start[i]; p < A.start[i + 1]; p++) rows.add(A.column[p], A.value[p]);
+    rows.add(A.cols, -origins.lift[i] * (axes[origins.part[i]]?.[origins.form[i]] ?? 0));
+    rows.endRow();
+  }
+  rows.add(A.cols, -1);
+  rows.endRow();
+  const offsets = new Float64Array(A.rows + 1).fill(1);
+  offsets.set(b);
+  const c = new Float64Array(A.cols + 1).fill(-1, A.cols);
+  return { c, constant: 0, A: rows.build(), b: offsets, cones: [...cones, { kind: "nonnegative", size: 1 }] };
+}
+
+/** The first few iterations on that problem usually pass an interior point. */
+async function earlyMargin(
+  { instance, candidate: { evidence } }: Solution,
+  bench: Workbench,
+): Promise<number | undefined> {
+  if (evidence?.kind !== "multipliers" || evidence.program.smooth.length > 0) return undefined;
   let margin: number | undefined;
-  const accept = ({ x }: { x: Float64Array }): boolean => (margin = marginAt(instance, x)) !== undefined;
-  await solveConic(toConic(program), {
-    tol: 0.5,
+  const accept = ({ x }: { x: Float64Array }): boolean =>
+    x[x.length - 1] > 0 && (margin = marginAt(instance, x)) !== undefined;
+  await solveConic(marginOnRows(evidence, instance.unknowns), {
+    tol: 1,
     maxIterations: QUICK_ITERATIONS,
     accept,
     onIteration: () => bench.proceed(),
@@ -171,7 +202,7 @@ export async function quickMargin(solution: Solution, bench: Workbench): Promise
     const margin = marginAt(solution.instance, point);
     if (margin !== undefined) return margin;
   }
-  return earlyMargin(solution.instance, bench);
+  return earlyMargin(solution, bench);
 }
 
 export async function testMargin(instance: Instance, bench: Workbench): Promise<MarginTest> {

@@ -12,6 +12,7 @@ import { isOverContinuum } from "../separation/violation";
 import { byMultiplier, findingAtEach, inFileOrder } from "./blame";
 import { loosenedLimit } from "./continuum/dual-value";
 import { reduceContinuum } from "./continuum/reduce";
+import { looksDivergent } from "./escape";
 import { dualValue } from "./finite/dual-value";
 import { reduceFinite } from "./finite/reduce";
 import { testMargin } from "./margin";
@@ -22,6 +23,8 @@ import type { Solution, Workbench } from "./workbench";
 
 /** A smaller difference between the two values is taken as error in one of them. */
 const LEAST_GAP = 1e-4;
+const TAME = 1e4;
+const MOST_ROWS_ALWAYS_DUALIZED = 60;
 const MOST_CLAUSES = 4;
 /** Beyond this many unknowns, each test of a subset costs too much, and the multipliers alone assign the blame. */
 const MOST_UNKNOWNS_TO_MINIMIZE = 3000;
@@ -123,6 +126,12 @@ export async function dualValueBelow(
   bench: Workbench,
 ): Promise<number | undefined> {
   const least = LEAST_GAP * Math.max(1, Math.abs(cost));
+  const isBoundClose = (first.verdict.bound ?? -Infinity) > cost - least;
+  // Rounding can close a gap for the first solve, but only with variables or multipliers that run off.
+  const isTame =
+    first.verdict.multipliers.every(({ values }) => largestMagnitude(values) < TAME * Math.max(1, Math.abs(cost))) &&
+    !looksDivergent(first);
+  if (isBoundClose && isTame && conic && conic.b.length > MOST_ROWS_ALWAYS_DUALIZED) return undefined;
   const exact = conic && (await dualValue(conic, bench));
   // Index points very near a contact give a bound that holds only within the tolerance, and hides the gap.
   const bound = first.instance.blocks.some(isOverContinuum) ? undefined : first.verdict.bound;
