@@ -1,5 +1,6 @@
 // Slater's condition: some feasible point lies strictly inside every cone, nonlinear and semi-infinite constraint.
 import { FILE_START } from "../base/input-error";
+import { runToEnd } from "../base/steps";
 import { euclideanNorm, largestMagnitude, moved } from "../base/vectors";
 import type { ConicProblem } from "../forms/conic/problem";
 import type { Part } from "../forms/parts";
@@ -12,8 +13,9 @@ import { Evaluator } from "../model/evaluate";
 import { columnOf } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
-import { isOverContinuum } from "../separation/violation";
+import { isOverContinuum, type ContinuumBlock } from "../separation/violation";
 import type { Relaxed } from "../verify/candidate";
+import { proverOf } from "../verify/certify";
 import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
 import {
   atMost,
@@ -39,6 +41,8 @@ const LEAST_MARGIN = 1e-11;
 /** A margin counts only if it dwarfs the error in the affine constraints, from which it might be borrowed. */
 const DWARFS = 1e3;
 const ROUNDING = 1e-14;
+/** Variables this large can make a peak too narrow for the scan. */
+const SHARPENS_PEAKS = 1e3;
 const MARGIN_TOL = 1e-11;
 const SURELY_ZERO = 1e-9;
 /** When the widest margin is not attained, a solver gets no closer to it than this. */
@@ -78,10 +82,18 @@ function matrixMargin(block: Block, values: Evaluator, axis: Float64Array): numb
   );
 }
 
+function continuumMargin(block: ContinuumBlock, x: Float64Array): number {
+  const top = peaksOf(block, x, 1)[0]?.value ?? -Infinity;
+  const margin = -top / typicalSize(block, x.length) - LEAST_MARGIN;
+  if (!(margin > 0 && margin < Infinity) || largestMagnitude(x) < SHARPENS_PEAKS) return margin;
+  return runToEnd(proverOf(block).prove(x, { aim: top / 2, ceiling: top / 2, effort: 0.1 })).kind === "proved"
+    ? margin
+    : 0;
+}
+
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
-  if (isOverContinuum(block))
-    return -(peaksOf(block, x, 1)[0]?.value ?? -Infinity) / typicalSize(block, x.length) - LEAST_MARGIN;
+  if (isOverContinuum(block)) return continuumMargin(block, x);
   const axis = values.value(axisOf(block, x.length));
   if (block.cone === "semidefinite") return matrixMargin(block, values, axis);
   const value = inAxisUnits(block, axis, values.value(block.expression));
