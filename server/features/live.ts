@@ -17,7 +17,7 @@ const LIVE_CODES = new Set([
   "not-attained",
   "ill-scaled",
   // A value or an index outside its domain, in a member of a family that the quick check skipped.
-  "domain",
+
   "value",
   "index",
 ]);

@@ -7,17 +7,23 @@ const CODES_WITHOUT_EXCERPT = new Set(["usage", "file", "internal"]);
 
 const placeOf = ({ line, column }: Location): string => `${line}:${column}`;
 
-/** A finding that stands on several lines is one finding on each, with one message. Like errors in a text stay apart. */
+const linksTo = (from: Finding, to: Finding): boolean =>
+  (from.related ?? []).some((note) => placeOf(note) === placeOf(to));
+
+/** A finding that stands on several lines comes once for each, and may be worded from that line's side. */
+function isSameFinding(a: Finding, b: Finding): boolean {
+  if (a.code !== b.code) return false;
+  return (a.constraints.length > 1 && a.message === b.message) || (linksTo(a, b) && linksTo(b, a));
+}
+
 function grouped(findings: readonly Finding[]): Finding[][] {
-  const groups = new Map<unknown, Finding[]>();
+  const groups: Finding[][] = [];
   for (const finding of findings) {
-    const { code, message, constraints, related } = finding;
-    const key = constraints.length > 1 || related?.length ? `${code}:${message}` : finding;
-    const group = groups.get(key) ?? [];
-    group.push(finding);
-    groups.set(key, group);
+    const group = groups.find(([first]) => isSameFinding(first, finding));
+    if (group) group.push(finding);
+    else groups.push([finding]);
   }
-  return [...groups.values()];
+  return groups;
 }
 
 /** The related places of a group that are none of its own, each once. */

@@ -1,4 +1,4 @@
-import type { Result, Status } from "../base/result";
+import type { Result, SlaterCondition, Status } from "../base/result";
 import { brief, counted } from "../base/wording";
 import { attributeLines, constraintLines } from "./constraints";
 import { isEmptyProblem } from "./headline";
@@ -25,6 +25,13 @@ const STATUS_NOTES: Record<Status, string> = {
   failed: "an internal error in Slater",
 };
 
+function describeSlater({ holds, margin }: SlaterCondition): string {
+  if (!holds) return "fails (no feasible point is strictly inside the constraints)";
+  return margin === null
+    ? "holds"
+    : `holds (a point is strictly inside the constraints, by a margin of ${brief(margin, 2)})`;
+}
+
 function summaryLines(result: Result): string[] {
   const { status, objective, bounds, violation, method } = result;
   const rows = [["status", `${status} (${STATUS_NOTES[status]})`]];
@@ -36,6 +43,7 @@ function summaryLines(result: Result): string[] {
   if (violation !== null) {
     rows.push(["violation", `${brief(violation, 2)} (${result.certified ? "proved" : "the worst found, not proved"})`]);
   }
+  if (result.slater && result.slater.holds !== null) rows.push(["Slater", describeSlater(result.slater)]);
   if (method !== null) {
     rows.push(["method", `${method}, ${counted(result.iterations, "iteration")}, ${result.seconds.toFixed(2)} s`]);
   }

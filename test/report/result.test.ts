@@ -92,3 +92,10 @@ test("an empty problem is not called optimal", () => {
   expect(text).toContain("nothing to solve");
   expect(text).not.toContain("optimal");
 });
+
+test("Slater's condition has a line once it is decided", () => {
+  const line = (slater: Result["slater"]) => renderResult({ ...SOLVED, slater }).match(/^Slater +(.*)/m)?.[1];
+  expect(line({ holds: true, margin: 0.254 })).toMatch(/^holds .* 0\.25\)$/);
+  expect(line({ holds: false, margin: 0 })).toMatch(/^fails/);
+  expect(line({ holds: null, margin: null })).toBeUndefined();
+});
