@@ -1,5 +1,6 @@
 import type { ConicProblem } from "../forms/conic/problem";
 import { packedIndex } from "../linalg/packed";
+import type { SparseMatrix } from "../linalg/sparse";
 import { byCone, intoDualCone } from "./dual-cone";
 
 /** Each column must cancel to this share of its own terms: a change of the data that small makes the proof exact. */
@@ -7,6 +8,24 @@ const CANCELLATION = 1e-10;
 /** And the contradiction must exceed both rounding and that leftover by a wide margin. */
 const LEAST_MARGIN = 1e-11;
 const SAFETY = 1e3;
+
+/** For each column, the sum of its terms and the sum of their sizes. */
+function columnSums(A: SparseMatrix, z: Float64Array): [net: Float64Array, gross: Float64Array] {
+  const [net, gross] = [new Float64Array(A.cols), new Float64Array(A.cols)];
+  for (let i = 0; i < A.rows; i++) {
+    for (let k = A.start[i]; k < A.start[i + 1]; k++) {
+      net[A.column[k]] += A.value[k] * z[i];
+      gross[A.column[k]] += Math.abs(A.value[k] * z[i]);
+    }
+  }
+  return [net, gross];
+}
+
+/** The largest share of its own terms that is left of a column. */
+export function worstCancellation(A: SparseMatrix, z: Float64Array): number {
+  const [net, gross] = columnSums(A, z);
+  return net.reduce((worst, sum, j) => Math.max(worst, Math.abs(sum) / (gross[j] || 1)), 0);
+}
 
 /** Sets to zero the marked multipliers, and as many others as it takes to stay in the dual cone. */
 function dropRows({ cones }: ConicProblem, z: Float64Array, marks: Float64Array): void {
@@ -32,15 +51,11 @@ export function checkedContradiction(problem: ConicProblem, given: Float64Array)
   const { A, b } = problem;
   const z = intoDualCone(problem.cones, given);
   for (let round = 0; round < 50; round++) {
-    const [net, gross] = [new Float64Array(A.cols), new Float64Array(A.cols)];
+    const [net, gross] = columnSums(A, z);
     let [deficit, grossConstant] = [0, 0];
     for (let i = 0; i < A.rows; i++) {
       deficit -= b[i] * z[i];
       grossConstant += Math.abs(b[i] * z[i]);
-      for (let k = A.start[i]; k < A.start[i + 1]; k++) {
-        net[A.column[k]] += A.value[k] * z[i];
-        gross[A.column[k]] += Math.abs(A.value[k] * z[i]);
-      }
     }
     const margin = deficit / grossConstant;
     if (!(margin > LEAST_MARGIN)) return undefined;

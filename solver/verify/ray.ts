@@ -1,45 +1,151 @@
+import { runToEnd } from "../base/steps";
 import { largestMagnitude, moved } from "../base/vectors";
-import { Evaluator } from "../model/evaluate";
-import type { Instance } from "../model/instance";
+import { Evaluator, NO_BINDINGS, bindingsAt, type Bindings } from "../model/evaluate";
+import { Degree, type Node } from "../model/graph";
+import { senseOf, type Instance } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
+import { spreadPoints } from "../separation/scan";
+import { isOverContinuum } from "../separation/violation";
 import { assess, type Assessment } from "./assess";
-import type { Shortfall } from "./feasibility";
+import { certify } from "./certify";
+import { peaksOf, shortfallAt, typicalSize } from "./feasibility";
 
-/** Along a ray, a constraint may give way by this much for each unit that the objective gains, in the objective's scale. */
-const RAY_LEAK = 1e-8;
-const FAR = 1e12;
+/** In first steps: where the model is evaluated as written, and where rounding has to be taken out first. */
+const NEAR_REACHES = [1e3, 1e6];
+const PROVED_REACH = 1e9;
+const FAR_REACHES = [1e12, 1e20, 1e40];
+/** An affine expression that moves by less than this share of its own terms stands still. */
+const STANDSTILL = 1e-11;
+/** The same share, as a relative violation: that measure counts 1e-7 of huge terms as data. */
+const FAR_VIOLATION = 1e-4;
+/** Shares of the largest entry of a direction below which the others may be the solver's noise. */
+const NOISE_LEVELS = [1e-8, 1e-5, 1e-11, 0];
+const LEADING_SHARE = 1e-2;
+const FAR_SAMPLES = 20;
 
-export function isImprovingRay(instance: Instance, from: Assessment, direction: Float64Array, tol: number): boolean {
-  const { objective } = instance.model;
-  if (!objective || !(largestMagnitude(direction) > 0)) return false;
-  const costUnit = largestMagnitude(
-    new Magnitudes(new Evaluator(from.x), VARIABLE_SIZES.unit).of(objective.expression),
-  );
-  const firstStep = Math.max(1, largestMagnitude(from.x)) / largestMagnitude(direction);
-  let rate: number | undefined;
-  // A direction may be huge in unknowns that cost nothing, so the objective has to cover the distance too.
-  for (let reach = 1e3, gain = 0; reach <= FAR || gain < FAR * costUnit; reach *= 1e3) {
-    const far = assess(instance, moved(from.x, reach * firstStep, direction));
-    gain = from.cost - far.cost;
-    rate ??= gain / reach;
-    if (!(gain > 0 && gain >= 0.5 * rate * reach)) return false;
-    // Far out, the relative test allows for rounding in huge terms. The second test keeps that from hiding a real leak.
-    const leaks = ({ relative, amount }: Shortfall): boolean =>
-      relative > 100 * tol || amount > from.violation + RAY_LEAK * gain * Math.max(1, 1 / costUnit);
-    if (far.shortfalls.some(leaks)) return false;
+/** Values so far out that rounding would swamp whatever the ray leaves alone. That keeps its value at the start. */
+class FarEvaluator extends Evaluator {
+  private readonly start: Evaluator;
+  private readonly terms: Magnitudes;
+  private readonly steadied = new Map<Node, Float64Array>();
+
+  constructor(from: Float64Array, x: Float64Array, bindings: Bindings = NO_BINDINGS) {
+    super(x, bindings);
+    this.start = new Evaluator(from, bindings);
+    this.terms = new Magnitudes(new Evaluator(x, bindings), VARIABLE_SIZES.actual);
   }
-  return true;
+
+  override value(node: Node): Float64Array {
+    const canCancel = node.degree === Degree.affine && ["sum", "matmul", "total"].includes(node.op);
+    if (!canCancel) return super.value(node);
+    let values = this.steadied.get(node);
+    if (!values) {
+      const [first, terms] = [this.start.value(node), this.terms.of(node)];
+      values = super.value(node).map((far, k) => (Math.abs(far - first[k]) <= STANDSTILL * terms[k] ? first[k] : far));
+      this.steadied.set(node, values);
+    }
+    return values;
+  }
 }
 
-/** Follows the ray on the model itself, twelve orders of magnitude out. Returns the direction that passed. */
+class Ray {
+  /** A step as long as the start is large. */
+  private readonly step: Float64Array;
+  /** The gain of one step. */
+  private readonly rate: number;
+
+  constructor(
+    private readonly instance: Instance,
+    private readonly objective: Node,
+    private readonly from: Assessment,
+    direction: Float64Array,
+    private readonly tol: number,
+  ) {
+    const length = Math.max(1, largestMagnitude(from.x)) / largestMagnitude(direction);
+    this.step = direction.map((entry) => length * entry);
+    this.rate = (from.cost - assess(instance, this.at(NEAR_REACHES[0])).cost) / NEAR_REACHES[0];
+  }
+
+  get improves(): boolean {
+    return (
+      NEAR_REACHES.every((reach) => this.holdsAt(reach, assess(this.instance, this.at(reach)))) &&
+      FAR_REACHES.every(
+        (reach) => this.holdsFarOut(reach, this.at(reach)) || this.holdsFarOut(reach, this.bentAt(reach)),
+      )
+    );
+  }
+
+  /** A scan can miss a narrow spike that cuts the ray off. The proof does not. */
+  get survivesProof(): boolean {
+    const reach = PROVED_REACH;
+    if (!this.instance.blocks.some(isOverContinuum)) return true;
+    return this.holdsAt(reach, runToEnd(certify(this.instance, this.at(reach), this.tol)));
+  }
+
+  private at(reach: number): Float64Array {
+    return moved(this.from.x, reach, this.step);
+  }
+
+  /** With the leading entries far ahead of the others, as it takes to stay inside a parabola. */
+  private bentAt(reach: number): Float64Array {
+    const least = LEADING_SHARE * largestMagnitude(this.step);
+    const leading = this.step.map((entry) => (Math.abs(entry) < least ? 0 : entry));
+    return moved(this.at(reach), reach ** 3, leading);
+  }
+
+  private gains(reach: number, cost: number): boolean {
+    return this.rate > 0 && this.from.cost - cost >= 0.5 * this.rate * reach;
+  }
+
+  private holdsAt(reach: number, { cost, relativeViolation }: Assessment): boolean {
+    return this.gains(reach, cost) && relativeViolation <= 100 * this.tol;
+  }
+
+  private holdsFarOut(reach: number, point: Float64Array): boolean {
+    const { instance, from } = this;
+    const x = instance.bounds.clamped(point);
+    const values = new FarEvaluator(from.x, x);
+    if (!this.gains(reach, senseOf(instance) * values.value(this.objective)[0])) return false;
+    return instance.blocks.every((block) => {
+      if (!isOverContinuum(block)) return shortfallAt(block, values).relative <= FAR_VIOLATION;
+      const peaks = peaksOf(block, x).slice(0, FAR_SAMPLES);
+      return [...peaks.map((peak) => peak.point), ...spreadPoints(block.domain, FAR_SAMPLES)].every((index) => {
+        const here = new FarEvaluator(from.x, x, bindingsAt(block.domain.symbols, index));
+        // A coefficient such as sin(pi) is zero, although it is not computed so.
+        const rounding = Number.EPSILON * largestMagnitude(x) * Math.min(1, typicalSize(block, x.length));
+        return shortfallAt(block, here, index, 1e5 * rounding).relative <= FAR_VIOLATION;
+      });
+    });
+  }
+}
+
+function rayAlong(instance: Instance, from: Assessment, direction: Float64Array, tol: number): Ray | undefined {
+  const { objective } = instance.model;
+  return objective && largestMagnitude(direction) > 0
+    ? new Ray(instance, objective.expression, from, direction, tol)
+    : undefined;
+}
+
+/** Whether the model stays feasible along the direction while its objective improves, forty orders of magnitude out. */
+export function isImprovingRay(instance: Instance, from: Assessment, direction: Float64Array, tol: number): boolean {
+  return rayAlong(instance, from, direction, tol)?.improves ?? false;
+}
+
+/** Follows the ray on the model itself, with and without its noise. Returns the direction that passed. */
 export function checkedRay(
   instance: Instance,
   from: Assessment,
   direction: Float64Array,
   tol: number,
 ): Float64Array | undefined {
-  const noise = 1e-8 * largestMagnitude(direction);
-  return [direction.map((entry) => (Math.abs(entry) < noise ? 0 : entry)), direction].find((ray) =>
-    isImprovingRay(instance, from, ray, tol),
-  );
+  const largest = largestMagnitude(direction);
+  const tried = new Set<number>();
+  for (const level of NOISE_LEVELS) {
+    const cleaned = direction.map((entry) => (Math.abs(entry) < level * largest ? 0 : entry));
+    const moving = cleaned.filter((entry) => entry !== 0).length;
+    const ray = tried.has(moving) ? undefined : rayAlong(instance, from, cleaned, tol);
+    if (ray?.improves && ray.survivesProof) return cleaned;
+    tried.add(moving);
+  }
+  return undefined;
 }

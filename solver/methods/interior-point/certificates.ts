@@ -1,12 +1,15 @@
 import { type ConicProblem, coneRows } from "../../forms/conic/problem";
 import { multiplySparse, multiplySparseTransposed, type SparseMatrix } from "../../linalg/sparse";
 import { dot, maxAbs } from "../../linalg/vector";
+import { checkedContradiction, worstCancellation } from "../../verify/contradiction";
 import type { Iterate } from "./iterate";
 
 /** A relative defect this small is rounding, and no iteration can lower it. */
 const ROUNDING = 1e-15;
 /** A margin this small could be rounding too. */
 const LEAST_MARGIN = 1e-11;
+/** The least defect of multipliers that the verifier would refuse: too much to end a run, but credible at a stall. */
+const UNPROVED = 1e-9;
 
 export type Certificate =
   | { readonly kind: "infeasible"; readonly z: Float64Array }
@@ -63,7 +66,11 @@ export class CertificateCheck {
     const size = maxAbs(z.map((entry, i) => entry * this.rowSize[i]));
     const descent = -dot(b, z);
     const certificate: Certificate = { kind: "infeasible", z: z.map((entry) => entry / descent) };
-    return { certificate, defect: defect(violation / size, margin, violation / descent) };
+    const overall = defect(violation / size, margin, violation / descent);
+    if (overall > UNPROVED || checkedContradiction(this.problem, certificate.z))
+      return { certificate, defect: overall };
+    // Small against the largest row is not yet small against each column's own terms, which is what a proof takes.
+    return { certificate, defect: UNPROVED * (1 + worstCancellation(A, z)) };
   }
 
   private ray({ x, s }: Iterate): Candidate | undefined {

@@ -24,7 +24,9 @@ export class Progress {
 
   constructor(private readonly state: State) {
     this.best = { error: Infinity, ...state.unscaled() };
-    this.farAway = RUNAWAY * Math.max(1, maxAbs(state.point.x));
+    // A descent that restarts far out cannot grow by that much again: rounding stops it first.
+    const size = Math.max(1, maxAbs(state.point.x));
+    this.farAway = Math.max(RUNAWAY * Math.min(size, 10), 1e4 * size);
     this.farDown = -(RUNAWAY ** 2) * Math.max(1, Math.abs(state.point.objective));
   }
 
