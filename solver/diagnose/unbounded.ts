@@ -54,7 +54,10 @@ function motion(variables: readonly Variable[], ray: Float64Array): string {
 }
 
 /** For a solution whose verdict is "unbounded": which variables run off, and which way. */
-export function explainUnboundedness({ instance, verdict: { point, ray: given } }: Solution): Finding[] {
+export function explainUnboundedness({
+  instance,
+  verdict: { point, ray: given },
+}: Pick<Solution, "instance" | "verdict">): Finding[] {
   if (!point || !given) return [];
   const { variables, objective } = instance.model;
   const ray = sparserRay(instance, point, given);

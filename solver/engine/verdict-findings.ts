@@ -1,8 +1,8 @@
 import type { Finding } from "../base/finding";
 import { FILE_START, makeFinding } from "../base/input-error";
 import { largestMagnitude } from "../base/vectors";
-import { brief, listed, quoted } from "../base/wording";
-import { variableValue } from "../model/evaluate";
+import { brief, listed } from "../base/wording";
+import { explainUnboundedness } from "../diagnose/unbounded";
 import { describeConstraint, describePlace, describePoint, type Instance } from "../model/instance";
 import type { Unproved } from "../verify/certify";
 import { GRACE, relativeGap, type Verdict } from "../verify/verify";
@@ -18,15 +18,6 @@ function infeasibility({ multipliers }: Verdict): Finding[] {
   return involved.map(({ at }) =>
     makeFinding("error", "infeasible", message, at, { constraints: involved.map(({ name }) => name) }),
   );
-}
-
-function unboundedness({ model }: Instance, ray: Float64Array): Finding {
-  const moving = model.variables.filter(
-    (variable) =>
-      variable.role === "decision" && largestMagnitude(variableValue(variable, ray)) > 1e-6 * largestMagnitude(ray),
-  );
-  const message = `The objective improves without end as ${listed(moving.map(({ name }) => quoted(name)))} ${moving.length === 1 ? "runs" : "run"} off. A constraint or a bound is missing.`;
-  return makeFinding("error", "unbounded", message, model.objective?.at ?? FILE_START);
 }
 
 function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number): Finding {
@@ -59,7 +50,7 @@ function uncertified({ block, region }: Unproved): Finding {
 function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
   if (verdict.status === "infeasible") return infeasibility(verdict);
   const doubts = verdict.point?.unproved.map(uncertified) ?? [];
-  if (verdict.ray) return [unboundedness(instance, verdict.ray), ...doubts];
+  if (verdict.ray) return [...explainUnboundedness({ instance, verdict }), ...doubts];
   return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;
 }
 

@@ -11,13 +11,13 @@ import { certify } from "./certify";
 import { peaksOf, shortfallAt, typicalSize } from "./feasibility";
 
 /** In first steps: where the model is evaluated as written, and where rounding has to be taken out first. */
-const NEAR_REACHES = [1e3, 1e6];
+const NEAR_REACHES = [1e3, 1e6, 1e9, 1e12];
 const PROVED_REACH = 1e9;
-const FAR_REACHES = [1e12, 1e20, 1e40];
+const FAR_REACHES = [1e20, 1e40];
 /** An affine expression that moves by less than this share of its own terms stands still. */
-const STANDSTILL = 1e-11;
+const STANDSTILL = 1e-9;
 /** The same share, as a relative violation: that measure counts 1e-7 of huge terms as data. */
-const FAR_VIOLATION = 1e-4;
+const FAR_VIOLATION = 1e-2;
 /** Shares of the largest entry of a direction below which the others may be the solver's noise. */
 const NOISE_LEVELS = [1e-8, 1e-5, 1e-11, 0];
 const LEADING_SHARE = 1e-2;
@@ -113,7 +113,7 @@ class Ray {
         const here = new FarEvaluator(from.x, x, bindingsAt(block.domain.symbols, index));
         // A coefficient such as sin(pi) is zero, although it is not computed so.
         const rounding = Number.EPSILON * largestMagnitude(x) * Math.min(1, typicalSize(block, x.length));
-        return shortfallAt(block, here, index, 1e5 * rounding).relative <= FAR_VIOLATION;
+        return shortfallAt(block, here, index, 1e3 * rounding).relative <= FAR_VIOLATION;
       });
     });
   }

@@ -99,6 +99,24 @@ export function plantedConflict(kind, seed, gap, decades = 6) {
   };
 }
 
+/** No variable moves one corner of the matrix, whose eigenvalues are -gap. A congruence hides it, and scales the rows. */
+export function plantedMatrixConflict(seed, gap) {
+  const plant = new Plant(seed, 0);
+  const [order, corner] = [6, 1 + (seed % 3)];
+  const hiding = plant.rotation(order).mmul(Matrix.diag(plant.draw(order).map((power) => 1000 ** power)));
+  const hidden = (half) => {
+    const turned = hiding.transpose().mmul(half).mmul(hiding);
+    return matrix(Matrix.add(turned, turned.transpose()));
+  };
+  const terms = Array.from({ length: plant.n }, (_, j) => {
+    const half = Matrix.from1DArray(order, order, plant.draw(order * order));
+    return `y[${j + 1}] * ${hidden(half.setSubMatrix(Matrix.zeros(corner, corner), 0, 0))}`;
+  });
+  const constant = hidden(Matrix.diag(Array.from({ length: order }, (_, i) => (i < corner ? -gap : 1) / 2)));
+  plant.add("a", `zeros(${order}, ${order})`, "<<", [constant, ...terms].join(" + "));
+  return plant.text("");
+}
+
 /** Each leaves y[1] free to rise. */
 export const RAYS = {
   linear: (plant) => plant.add("open", "y[2] + 1", "<=", "y[1]"),
