@@ -1,17 +1,23 @@
 // Statements that are valid, but most likely not what was meant. These checks run at every keystroke.
 import type { Finding } from "../base/finding";
 import { InputError, makeFinding } from "../base/input-error";
+import { runToEnd } from "../base/steps";
 import { quoted } from "../base/wording";
 import { constraintName, type Analysis } from "../language/analyse";
 import { ungrouped, type StatementOf } from "../language/syntax/tree";
+import { scalar } from "../model/build";
 import { Degree, conditionNodes, sizeOf, type Node } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
 import { findAsymmetry } from "../model/sampling";
+import { Prover } from "../separation/proof/prover";
 import { dimensionOf, piecesOf } from "../separation/region";
-import { MOST_INDEX_DIMENSIONS } from "../separation/scan";
+import { MOST_INDEX_DIMENSIONS, spreadPoints } from "../separation/scan";
 import { zeroSolutionFindings } from "./zero-solution";
 
 const MOST_ENTRIES_PROBED = 10_000;
+const SAMPLES = 30;
+/** A few milliseconds of a proof's budget. */
+const PROOF_EFFORT = 1e-3;
 
 function isUniform(side: Node): boolean {
   return side.op === "constant" && side.data.every((entry) => entry === side.data[0]);
@@ -44,7 +50,11 @@ function entrywiseFindings(statement: StatementOf<"constraint">, blocks: readonl
 function hasNoPoints({ domain }: Block): boolean {
   if (!domain?.where || dimensionOf(domain) > MOST_INDEX_DIMENSIONS) return false;
   if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) return false;
-  return piecesOf(domain).length === 0;
+  if (piecesOf(domain).length === 0) return true;
+  if (spreadPoints(domain, SAMPLES).length > 0) return false;
+  // Only on an empty set can 1 be proved to stay below 0.
+  const goal = { aim: 0, ceiling: 0, effort: PROOF_EFFORT };
+  return runToEnd(new Prover(scalar(1, domain.at), domain).prove(new Float64Array(0), goal)).kind === "proved";
 }
 
 function emptySetFindings(statement: StatementOf<"constraint">, blocks: readonly Block[]): Finding[] {

@@ -69,7 +69,7 @@ class Ray {
   get improves(): boolean {
     return (
       NEAR_REACHES.every((reach) => this.holdsAt(reach, assess(this.instance, this.at(reach)))) &&
-      FAR_REACHES.every(
+      this.farReaches.every(
         (reach) => this.holdsFarOut(reach, this.at(reach)) || this.holdsFarOut(reach, this.bentAt(reach)),
       )
     );
@@ -80,6 +80,13 @@ class Ray {
     const reach = PROVED_REACH;
     if (!this.instance.blocks.some(isOverContinuum)) return true;
     return this.holdsAt(reach, runToEnd(certify(this.instance, this.at(reach), this.tol)));
+  }
+
+  /** A direction may be huge in unknowns that cost nothing, so the objective has to cover the distance too. */
+  private get farReaches(): number[] {
+    const units = new Magnitudes(new Evaluator(this.from.x), VARIABLE_SIZES.unit).of(this.objective);
+    const needed = (FAR_REACHES[0] * units[0]) / this.rate;
+    return needed > Math.max(...FAR_REACHES) ? [...FAR_REACHES, needed] : FAR_REACHES;
   }
 
   private at(reach: number): Float64Array {
