@@ -3,7 +3,6 @@ import { makeFinding } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
 import { PartMaker } from "../forms/parts";
 import { Evaluator, bindingsAt } from "../model/evaluate";
-import { evidentShape } from "../model/evident-shape";
 import { Degree, conditionNodes, visitNodes, type Node, type Variable } from "../model/graph";
 import { senseOf, type Block, type Instance } from "../model/instance";
 import { spreadPoints } from "../separation/scan";
@@ -51,15 +50,9 @@ function valuesAtZero({ domain }: Block, node: Node, zero: Evaluator): Float64Ar
 function objectiveAllowsZero(instance: Instance, variables: ReadonlySet<Variable>, zero: Evaluator): boolean {
   const { objective } = instance.model;
   if (!objective || !variablesIn(objective.expression).some((variable) => variables.has(variable))) return true;
-  const atZero = senseOf(instance) * zero.value(objective.expression)[0];
-  if (atZero === 0 && objective.sense === "minimize" && evidentShape(objective.expression).nonnegative) return true;
   const maker = new PartMaker(instance);
-  const { constant, columns, weights } = maker.objective();
-  const least = columns.reduce((sum, column, k) => {
-    const range = maker.table.atomAt(column)?.range ?? instance.bounds.rangeOf(column);
-    return sum + weights[k] * range[weights[k] > 0 ? 0 : 1];
-  }, constant);
-  return atZero <= least;
+  const [least] = maker.table.rangeOf(maker.objective());
+  return senseOf(instance) * zero.value(objective.expression)[0] <= least;
 }
 
 /** Warns of a homogeneous matrix inequality when nothing keeps its variables from zero, which meets it trivially. */
