@@ -158,6 +158,6 @@ export class Diagnosis {
     if (isConvex && this.slater.holds && looksDivergent(solution))
       findings.push(...(await explainEscape(solution, bench)));
     const isExplained = findings.some(({ severity }) => severity !== "info");
-    if (this.status === "inaccurate" && !isExplained) findings.push(...scalingFindings(solution));
+    if ((this.status === "inaccurate" || this.deep) && !isExplained) findings.push(...scalingFindings(solution));
   }
 }

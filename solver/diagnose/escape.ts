@@ -7,7 +7,7 @@ import { variableValue } from "../model/evaluate";
 import { sizeOf, type Variable } from "../model/graph";
 import { senseOf, type Instance } from "../model/instance";
 import { entryName } from "./entry-names";
-import { meetsObstacle, runawayStep } from "./escape/course";
+import { meetsObstacle, runawayStep, turnsUpward } from "./escape/course";
 import { pathByLevels, pathByRadii, type Path } from "./escape/paths";
 import type { Solution, Workbench } from "./workbench";
 
@@ -37,6 +37,7 @@ function findingFor(instance: Instance, path: Path): Finding | undefined {
   const last = path.points[path.points.length - 1];
   const step = runawayStep(instance, path);
   if (!objective || largestMagnitude(step) === 0 || meetsObstacle(instance, last.x, step)) return undefined;
+  if (path.limit === -Infinity && turnsUpward(instance, path, step)) return undefined;
   const moving = variables.filter((variable) => largestMagnitude(variableValue(variable, step)) > 0);
   const motion = listed(moving.flatMap((variable) => describeMotion(variable, step)));
   const names = listed(

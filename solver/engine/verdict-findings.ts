@@ -29,6 +29,11 @@ function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number)
     const message = `Progress stopped at a point where ${describePlace(worst.block, worst.point)} ${fault}. ${advice}`;
     return makeFinding("warning", "inaccurate", message, constraint.at, { constraints: [constraint.name] });
   }
+  if (point && !Number.isFinite(point.cost)) {
+    const message =
+      "The objective is undefined or infinite at the best point found. Add constraints that keep it in its domain, or give a `start`.";
+    return makeFinding("warning", "inaccurate", message, model.objective?.at ?? FILE_START);
+  }
   const gap =
     point && bound !== undefined
       ? `a relative gap of ${brief(relativeGap(point.cost, bound), 2)} is left`

@@ -149,6 +149,11 @@ describe("Slater's condition", () => {
     expect((await solve("var x, y\n[x, 1; 1, y] >> 0\ny <= 1e-10")).status).not.toBe("infeasible");
   });
 
+  it("does not take a far optimum on a parabola for unboundedness", async () => {
+    const { findings } = await solve("var x, y\nminimize x + 1e-9 * y\nx^2 <= y");
+    expect(findings.map(({ code }) => code)).not.toContain("unbounded");
+  });
+
   it("finds a problem on a face to be unbounded", async () => {
     expect((await solve("var x, y\nmaximize y\n[0, x; x, y] >> 0")).status).toBe("unbounded");
   });

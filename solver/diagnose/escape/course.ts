@@ -12,6 +12,7 @@ import { costAt, samplesOf } from "./symptoms";
 /** A change below this share of the terms that make it up may be what is left when they cancel. */
 const UNCANCELLED = 1e-3;
 const NEGLIGIBLE_STEP = 1e-8;
+const DECADES_AHEAD = 24;
 const FAR_AHEAD = [1e3, 1e12];
 
 /** The last step of a path, in those unknowns alone whose steps do not shrink. */
@@ -24,6 +25,21 @@ export function runawayStep(instance: Instance, { points }: Path): Float64Array 
     if (b / a > 0.8 && c / b > 0.8 && Math.abs(c) > NEGLIGIBLE_STEP * longest) step[j] = c;
   }
   return step;
+}
+
+/** Whether the cost turns upward if each unknown keeps growing at its own rate, as x + 1e-9 y does along y = x². */
+export function turnsUpward(instance: Instance, { points }: Path, step: Float64Array): boolean {
+  const [second, third, last] = points.slice(-3).map(({ x }) => x);
+  const growth = step.map((own, j) => (own === 0 ? 0 : own / (third[j] - second[j])));
+  let [x, next, cost] = [last, step, costAt(instance, last)];
+  for (let decade = 0; decade < DECADES_AHEAD; decade++) {
+    next = next.map((own, j) => own * growth[j]);
+    x = moved(x, 1, next);
+    const ahead = costAt(instance, x);
+    if (ahead > cost + Math.abs(cost)) return true;
+    cost = Math.min(cost, ahead);
+  }
+  return false;
 }
 
 /** For each entry, the sum of the sizes of the terms that move with the variables. */
