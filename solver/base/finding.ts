@@ -21,6 +21,19 @@ export interface Relaxation {
   leavesConflicts: boolean;
 }
 
+/** Replaces a stretch of the source, which is empty for an insertion. */
+export interface Edit {
+  at: Location;
+  text: string;
+}
+
+/** A change to the source that answers a finding. Its edits do not overlap. */
+export interface Fix {
+  title: string;
+  edits: Edit[];
+  isPreferred?: boolean;
+}
+
 /** One thing that Slater has to say about a problem; the editor shows it as a diagnostic. */
 export interface Finding extends Location {
   code: string;
@@ -31,4 +44,7 @@ export interface Finding extends Location {
   related?: RelatedLocation[];
   /** Of an `infeasible` finding: each of these is enough by itself. */
   relaxation?: Relaxation[];
+  fixes?: Fix[];
+  /** It marks text that has no effect, which an editor may fade. */
+  isUnnecessary?: true;
 }

@@ -1,12 +1,10 @@
-import type { Finding, Location, RelatedLocation, Relaxation, Severity } from "./finding";
+import type { Finding, Location, Severity } from "./finding";
 
 export const FILE_START: Location = { line: 1, column: 1, endLine: 1, endColumn: 1 };
 
-export interface FindingDetails {
-  constraints?: string[];
-  related?: RelatedLocation[];
-  relaxation?: Relaxation[];
-}
+export type FindingDetails = Partial<
+  Pick<Finding, "constraints" | "related" | "relaxation" | "fixes" | "isUnnecessary">
+>;
 
 export function locationOf({ line, column, endLine, endColumn }: Location): Location {
   return { line, column, endLine, endColumn };

@@ -6,7 +6,7 @@ import { lintFindings } from "../diagnose/lints";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
-import { analyse, type Analysis } from "../language/analyse";
+import { analyse, type Analysis, type AnalysisOptions } from "../language/analyse";
 import type { Problem } from "../methods/method";
 import { instanceOf } from "../model/instance";
 import type { Rules } from "../model/quadrature/quadrature";
@@ -57,11 +57,11 @@ export function hasError(findings: readonly Finding[]): boolean {
 /** Text to problem: all that happens before a method is chosen. */
 export function load(
   text: string,
-  { path: problemPath, params, quick }: CheckOptions,
+  { path: problemPath, params, quick, observe }: CheckOptions & Pick<AnalysisOptions, "observe">,
   poll?: () => void,
   rules?: Rules,
 ): Loaded {
-  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll, rules });
+  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll, rules, observe });
   const instance = instanceOf(analysis.model, analysis.blocks);
   const structure = structureOf(instance);
   const findings = [...analysis.findings, ...structure.findings, ...lintFindings(analysis, instance)];

@@ -32,7 +32,7 @@ function extent({ atom: { at } }: PlacedAtom): number {
  * Index points and scenarios at which curvature is tested. Sampling can only mislead the choice of method: each point
  * that a method works with is tested again, and only those points enter a bound.
  */
-function* samples(expression: Node, where: Condition | undefined): Generator<Bindings> {
+export function* samples(expression: Node, where: Condition | undefined): Generator<Bindings> {
   const conditions = conditionNodes(where);
   const { symbols } = leavesOf([expression, ...conditions]);
   const isDecidable = conditions.every((node) => node.degree === Degree.free);

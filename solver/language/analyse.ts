@@ -16,7 +16,7 @@ import { constantNumber, scalarNode, type Value } from "./elaborate/value";
 import { Skipped, WorkMeter } from "./elaborate/work-meter";
 import { resolveNames, type Resolution } from "./resolve";
 import { parse, parseLoneExpression, type SyntaxTree } from "./syntax/parse";
-import type { Statement, StatementOf } from "./syntax/tree";
+import type { Expression, Statement, StatementOf } from "./syntax/tree";
 
 export interface AnalysisOptions {
   /** Throws an InputError at the given place. */
@@ -28,6 +28,8 @@ export interface AnalysisOptions {
   /** Panels for the integrals, from a review of an earlier analysis of the same text. */
   rules?: Rules;
   poll?: () => void;
+  /** Sees the value of each expression every time that it is worked out, inner ones first. */
+  observe?: (expression: Expression, value: Value) => void;
 }
 
 export interface Analysis {
@@ -68,6 +70,7 @@ class Analyser {
       new WorkMeter(options.quick ?? false, options.poll),
       options.readTable,
       new Quadrature(options.rules),
+      options.observe,
     );
   }
 

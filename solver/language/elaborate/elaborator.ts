@@ -42,6 +42,7 @@ export class Elaborator implements Context {
     readonly meter: WorkMeter,
     readonly readTable: (path: string, at: Location) => Table,
     readonly quadrature: Quadrature,
+    private readonly observe?: (expression: Expression, value: Value) => void,
   ) {}
 
   bind(name: Name, meaning: Value | SetValue): void {
@@ -76,6 +77,12 @@ export class Elaborator implements Context {
   }
 
   value(expression: Expression): Value {
+    const value = this.workedOut(expression);
+    this.observe?.(expression, value);
+    return value;
+  }
+
+  private workedOut(expression: Expression): Value {
     if (expression.kind === "number") return expression.value;
     if (expression.kind === "name") return this.named(expression);
     if (++this.depth > 3 * LIMITS.nesting) {

@@ -1,0 +1,53 @@
+import { InputError } from "../base/input-error";
+import { evidentShape } from "../model/evident-shape";
+import { Degree, sizeOf, type Node } from "../model/graph";
+import type { Instance } from "../model/instance";
+import { AtomTable } from "../model/lowering/atoms";
+import { visitAtoms } from "../model/lowering/curvature";
+import { Lowering } from "../model/lowering/lowering";
+import { signOf, type Sign } from "../model/range";
+import { samples } from "./convexity";
+
+export interface CurvatureFacts {
+  /** In the variables, for every entry. "neither" is shown by points; "unknown" claims nothing. */
+  curvature: "constant" | "affine" | "convex" | "concave" | "neither" | "unknown";
+  /** 1 if no entry is ever negative, -1 if none is ever positive, else 0. */
+  sign: Sign;
+}
+
+const MOST_ENTRIES = 2000;
+
+function evidentFacts(node: Node): CurvatureFacts {
+  const { convex, concave, nonnegative } = evidentShape(node);
+  const sign = nonnegative ? 1 : node.op === "constant" && node.data.every((entry) => entry <= 0) ? -1 : 0;
+  if (node.degree !== Degree.nonlinear) return { curvature: node.degree === Degree.free ? "constant" : "affine", sign };
+  return { curvature: convex ? "convex" : concave ? "concave" : "unknown", sign };
+}
+
+function loweredFacts(instance: Instance, node: Node): CurvatureFacts {
+  const lowering = new Lowering(new AtomTable(instance.unknowns, instance.bounds));
+  const { table } = lowering;
+  let [isConvex, isConcave, least, most] = [true, true, Infinity, -Infinity];
+  for (const bindings of samples(node, undefined)) {
+    for (const form of lowering.at(bindings).entries(node)) {
+      visitAtoms(table, form, 1, ({ fits }) => (isConvex &&= fits));
+      visitAtoms(table, form, -1, ({ fits }) => (isConcave &&= fits));
+      const [lower, upper] = table.rangeOf(form);
+      [least, most] = [Math.min(least, lower), Math.max(most, upper)];
+    }
+  }
+  // A sample of index points cannot show a sign.
+  const sign = node.indices.length > 0 || node.perScenario ? evidentFacts(node).sign : signOf([least, most]);
+  return { curvature: isConvex ? (isConcave ? "affine" : "convex") : isConcave ? "concave" : "unknown", sign };
+}
+
+/** The curvature and sign of an expression within the bounds of its variables. */
+export function describeCurvature(instance: Instance, node: Node): CurvatureFacts {
+  if (node.degree === Degree.free || sizeOf(node) > MOST_ENTRIES) return evidentFacts(node);
+  try {
+    return loweredFacts(instance, node);
+  } catch (error) {
+    if (error instanceof InputError) return evidentFacts(node);
+    throw error;
+  }
+}
