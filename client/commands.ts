@@ -1,14 +1,21 @@
 import { type OutputChannel, type TextDocument, Uri, window, workspace } from "vscode";
 import { type DiagnoseResponse, LANGUAGE_ID, type SolveResponse } from "../server/protocol";
 import { diagnose } from "./diagnose";
+import { newFromExample } from "./examples";
 import type { ServerConnection } from "./server-connection";
 import type { RunningSolve, Solves } from "./solves";
 
 type Command = (...args: unknown[]) => unknown;
 
-/** The title bar passes its document. From the palette, the focus may be in the log while the problem is in sight. */
+/** The title bar passes its document as a Uri, and a code lens as text. */
+function uriIn(args: unknown[]): Uri | undefined {
+  const text = args.find((arg) => typeof arg === "string" && arg.includes(":"));
+  return typeof text === "string" ? Uri.parse(text) : args.find((arg) => arg instanceof Uri);
+}
+
+/** From the palette, the focus may be in the log while the problem is in sight. */
 async function targetDocument(args: unknown[]): Promise<TextDocument | undefined> {
-  const uri = args.find((arg) => arg instanceof Uri);
+  const uri = uriIn(args);
   const candidates = uri
     ? [await workspace.openTextDocument(uri)]
     : [window.activeTextEditor, ...window.visibleTextEditors].map((editor) => editor?.document);
@@ -35,7 +42,12 @@ async function pickSolve(running: RunningSolve[], args: unknown[]): Promise<Runn
 }
 
 /** Each command by its id. A solve resolves to the server's response, for tests and other extensions. */
-export function createCommands(server: ServerConnection, solves: Solves, log: OutputChannel): Record<string, Command> {
+export function createCommands(
+  server: ServerConnection,
+  solves: Solves,
+  log: OutputChannel,
+  extension: Uri,
+): Record<string, Command> {
   async function solve(args: unknown[], asksForMethod: boolean): Promise<SolveResponse | undefined> {
     const document = await targetDocument(args);
     if (!document) {
@@ -68,6 +80,7 @@ export function createCommands(server: ServerConnection, solves: Solves, log: Ou
     "slater.solveWithMethod": (...args) => solve(args, true),
     "slater.diagnose": (...args) => diagnoseTarget(args),
     "slater.cancel": (...args) => cancel(args),
+    "slater.newFromExample": (name) => newFromExample(extension, name),
     "slater.showLog": () => log.show(true),
   };
 }

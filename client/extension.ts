@@ -2,6 +2,7 @@ import { commands, type ExtensionContext, window } from "vscode";
 import { createCommands } from "./commands";
 import { explain, EXPLAIN_COMMAND } from "./manual";
 import { ServerConnection } from "./server-connection";
+import { solveOnSave } from "./solve-on-save";
 import { Solves } from "./solves";
 import { StatusBar } from "./status-bar";
 
@@ -16,9 +17,12 @@ export async function activate(context: ExtensionContext): Promise<void> {
   context.subscriptions.push(
     log,
     statusBar,
+    solveOnSave(solves),
     server.onNotification("slater/progress", (progress) => solves.showProgress(progress)),
     commands.registerCommand(EXPLAIN_COMMAND, (code: string) => explain(context.extensionUri, code)),
-    ...Object.entries(createCommands(server, solves, log)).map(([id, run]) => commands.registerCommand(id, run)),
+    ...Object.entries(createCommands(server, solves, log, context.extensionUri)).map(([id, run]) =>
+      commands.registerCommand(id, run),
+    ),
   );
   await server.start();
 }

@@ -3,6 +3,7 @@ import type { CancellationToken, Disposable } from "vscode";
 import { LanguageClient, TransportKind, WorkDoneProgress } from "vscode-languageclient/node";
 import {
   type DiagnoseResponse,
+  type InitializationOptions,
   LANGUAGE_ID,
   type LostResponse,
   type Notifications,
@@ -27,6 +28,7 @@ export class ServerConnection {
       {
         // Not every scheme: the old side of a diff would report its problems too.
         documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: LANGUAGE_ID })),
+        initializationOptions: { hasSolveCommands: true } satisfies InitializationOptions,
         middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkThroughCommand)) },
       },
     );

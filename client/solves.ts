@@ -54,10 +54,10 @@ export class Solves {
     await this.server.request("slater/cancel", { uri });
   }
 
-  showProgress({ uri, event, headline }: ProgressParams): void {
+  showProgress({ uri, event, headline, isLogged }: ProgressParams): void {
     const solve = this.oldestOf(uri);
     if (!solve) return;
-    this.write(solve, event.text);
+    if (isLogged) this.write(solve, event.text);
     solve.headline = headline ?? solve.headline;
     this.showRunning();
   }

@@ -7,6 +7,11 @@ export type { Status };
 
 export const LANGUAGE_ID = "slater";
 
+export interface InitializationOptions {
+  /** The client has the commands that the code lenses name, and solves on save itself. */
+  hasSolveCommands?: boolean;
+}
+
 export interface DocumentParams {
   uri: string;
 }
@@ -50,6 +55,8 @@ export interface ProgressParams extends DocumentParams {
   event: ProgressEvent;
   /** Where an iteration stands, in a few words. */
   headline?: string;
+  /** Whether the setting `slater.solve.logDetail` wants the event's text in the log. */
+  isLogged: boolean;
 }
 
 export interface MethodChoice {

@@ -1,13 +1,18 @@
-import type { Connection, TextDocuments } from "vscode-languageserver/node";
+import { CancellationToken, type Connection, type TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
+import type { ProgressEvent } from "../../solver/base/progress";
+import { parse } from "../../solver/language/syntax/parse";
 import { renderFindings } from "../../solver/report/findings";
 import { renderHeadline, renderProgressHeadline } from "../../solver/report/headline";
 import { renderResult } from "../../solver/report/result";
 import { answer, notify } from "../custom-messages";
 import { documentLabel, documentPath } from "../document-path";
 import type { Jobs } from "../jobs/jobs";
+import type { Task } from "../jobs/messages";
 import type { Outcome } from "../jobs/solver-process";
-import type { SolveResponse } from "../protocol";
+import type { LastResults } from "../last-results";
+import type { SolveParams, SolveResponse } from "../protocol";
+import type { SolveSettings } from "../settings";
 import { requestedSnapshot, type Snapshot } from "../snapshot";
 import type { Diagnostics } from "./diagnostics";
 
@@ -18,24 +23,53 @@ function toResponse({ uri, version, text }: Snapshot, outcome: Outcome<"solve">)
   return { ...outcome, version, headline: renderHeadline(result), report: parts.filter(Boolean).join("\n") };
 }
 
+export interface SolveServices {
+  connection: Connection;
+  documents: TextDocuments<TextDocument>;
+  jobs: Jobs;
+  diagnostics: Diagnostics;
+  results: LastResults;
+  settings(): SolveSettings;
+}
+
+export type Solver = (params: SolveParams, token?: CancellationToken) => Promise<SolveResponse>;
+
+/** The editor's settings are defaults: a file's own `option` lines win. */
+function optionsFrom({ tolerance, timeLimit, threads }: SolveSettings, text: string): Task["options"] {
+  const inFile = parse(text).statements.flatMap((own) =>
+    own.kind === "option" ? [own.name.text.replaceAll("_", "").toLowerCase()] : [],
+  );
+  return Object.fromEntries(
+    Object.entries({ tol: tolerance, timeLimit, threads }).filter(([name]) => !inFile.includes(name.toLowerCase())),
+  );
+}
+
+function isLogged({ logDetail }: SolveSettings, { kind }: ProgressEvent): boolean {
+  return logDetail === "iterations" || (logDetail === "messages" && kind === "message");
+}
+
 /** Answers `slater/solve` and `slater/cancel`, and streams `slater/progress` in between. */
-export function serveSolve(
-  connection: Connection,
-  documents: TextDocuments<TextDocument>,
-  jobs: Jobs,
-  diagnostics: Diagnostics,
-): void {
-  answer(connection, "slater/solve", async ({ uri, method }, token) => {
+export function serveSolve({ connection, documents, jobs, diagnostics, results, settings }: SolveServices): Solver {
+  const solve: Solver = async ({ uri, method }, token = CancellationToken.None) => {
     const snapshot = requestedSnapshot(documents, uri);
     const { version, text } = snapshot;
-    const task = { kind: "solve", text, options: { path: documentPath(uri), method: method ?? undefined } } as const;
-    const outcome = await jobs.run(uri, task, token, (event) =>
-      notify(connection, "slater/progress", { uri, version, event, headline: renderProgressHeadline(event) }),
+    const options = { ...optionsFrom(settings(), text), path: documentPath(uri), method: method ?? undefined };
+    results.begin(uri);
+    const outcome = await jobs.run(uri, { kind: "solve", text, options }, token, (event) =>
+      notify(connection, "slater/progress", {
+        uri,
+        version,
+        event,
+        headline: renderProgressHeadline(event),
+        isLogged: isLogged(settings(), event),
+      }),
     );
     const result = outcome.kind === "finished" ? outcome.result : undefined;
+    results.end(snapshot, result);
     diagnostics.show("solve", snapshot, result?.findings ?? [], result?.status === "optimal");
     return toResponse(snapshot, outcome);
-  });
-
+  };
+  answer(connection, "slater/solve", solve);
   answer(connection, "slater/cancel", ({ uri }) => jobs.cancel(uri));
+  return solve;
 }

@@ -14,7 +14,7 @@ export type TaskKind = keyof Results;
 export interface Task<Kind extends TaskKind = TaskKind> {
   kind: Kind;
   text: string;
-  options: { path?: string; method?: string; timeLimit?: number; threads?: number };
+  options: { path?: string; method?: string; tol?: number; timeLimit?: number; threads?: number };
 }
 
 export type ToChild = Task | { kind: "cancel" };

@@ -25,6 +25,8 @@ export interface ActivePoint {
 export interface ConstraintResult {
   name: string;
   line: number;
+  /** How far an inequality or a cone is from failing, at its tightest entry, member and index point. */
+  slack?: number;
   /** For a finite constraint. A family has one entry for each member, in the order of its `for` part. */
   dual?: Numbers | Numbers[];
   /** For a constraint over a continuum. */

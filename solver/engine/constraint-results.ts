@@ -6,6 +6,7 @@ import { sizeOf, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
+import { peaksOf } from "../verify/feasibility";
 
 /** Below this share of the largest multiplier over a continuum, a point is not reported as active. */
 const NEGLIGIBLE = 1e-6;
@@ -109,6 +110,22 @@ function activePoints(
     }));
 }
 
+/** The eigenvalues of a larger matrix cost too much for a figure that nobody asked for. */
+const LARGEST_ORDER_WITH_SLACK = 300;
+
+function leastSlack(blocks: readonly Block[], values: Evaluator): number | undefined {
+  let worst = -Infinity;
+  for (const block of blocks) {
+    if (block.cone === "semidefinite" && block.expression.rows > LARGEST_ORDER_WITH_SLACK) return undefined;
+    if (block.cone === "zero" || block.constraint.origin === "supremum") continue;
+    const violations = isOverContinuum(block)
+      ? peaksOf(block, values.x, 1).map(({ value }) => value)
+      : values.value(violationNode(block));
+    for (const violation of violations) worst = Math.max(worst, violation);
+  }
+  return Number.isFinite(worst) ? 0 - worst : undefined;
+}
+
 /** Duals and active points under the user's names: those of statements, and those of the variables' attributes. */
 export function constraintResults(
   instance: Instance,
@@ -128,6 +145,16 @@ export function constraintResults(
     );
     return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
   };
+  const values = x && new Evaluator(x);
+  const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
+    const result = resultOf(constraint, own);
+    const slack = result.active?.length
+      ? 0
+      : values && constraint.origin === "statement"
+        ? leastSlack(own, values)
+        : undefined;
+    return slack === undefined ? result : { ...result, slack };
+  };
   // The suprema of a statement are reported with it.
   const keyOf = ({ at, name }: Constraint): string => `${at.line}:${at.column} ${name}`;
   const blocks = groupedBy(instance.blocks, ({ constraint }) => keyOf(constraint));
@@ -137,6 +164,6 @@ export function constraintResults(
   const results = (wanted: boolean): ConstraintResult[] =>
     all
       .filter(({ origin }) => (origin === "attribute") === wanted)
-      .map((constraint) => resultOf(constraint, blocks.get(keyOf(constraint)) ?? []));
+      .map((constraint) => withSlack(constraint, blocks.get(keyOf(constraint)) ?? []));
   return { constraints: results(false), attributes: results(true) };
 }

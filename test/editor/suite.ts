@@ -4,34 +4,19 @@ import {
   commands,
   ConfigurationTarget,
   DiagnosticSeverity,
-  languages,
   Position,
-  Range,
   type TextDocument,
-  Uri,
   window,
   workspace,
-  WorkspaceEdit,
 } from "vscode";
-import type { DiagnoseResponse, SolveResponse } from "../../server/protocol";
+import type { DiagnoseResponse } from "../../server/protocol";
 import { INFEASIBLE, LINE_FIT, MISSPELT, SLOW, SLOW_ORDER } from "../server/problems";
 import { until } from "../server/until";
+import { TESTS as SOLVING } from "./solving-suite";
+import { assertNear, diagnosticsOf, logShows, openFile, replaceText, solve } from "./support";
+import { TESTS as WRITING } from "./writing-suite";
 
 const ITERATION_LINE = /^\s*2\s+\S+\s+\S+/m;
-
-async function openFile(name: string, text: string): Promise<TextDocument> {
-  const uri = Uri.joinPath(workspace.workspaceFolders![0].uri, name);
-  await workspace.fs.writeFile(uri, Buffer.from(text));
-  return (await window.showTextDocument(uri, { preview: false })).document;
-}
-
-async function replaceText(document: TextDocument, text: string): Promise<void> {
-  const edit = new WorkspaceEdit();
-  edit.replace(document.uri, new Range(0, 0, document.lineCount, 0), text);
-  assert.ok(await workspace.applyEdit(edit));
-}
-
-const diagnosticsOf = (document: TextDocument) => languages.getDiagnostics(document.uri);
 
 const conflictLines = (document: TextDocument) =>
   diagnosticsOf(document)
@@ -48,24 +33,9 @@ async function diagnose() {
   return response.headline;
 }
 
-/** An output channel that is shown is a document like any other. */
-function logShows(pattern: RegExp): Promise<TextDocument> {
-  return until(`${pattern} in the log`, () =>
-    workspace.textDocuments.find((document) => document.uri.scheme === "output" && pattern.test(document.getText())),
-  );
-}
-
-async function solve(command = "slater.solve", ...args: unknown[]) {
-  const response = await commands.executeCommand<SolveResponse>(command, ...args);
-  assert.ok(response.kind === "finished", JSON.stringify(response));
-  return response.result;
-}
-
-function assertNear(actual: number | null, expected: number): void {
-  assert.ok(actual !== null && Math.abs(actual - expected) < 1e-6, `${actual} is not ${expected}`);
-}
-
 const TESTS: Record<string, () => Promise<void>> = {
+  ...WRITING,
+  ...SOLVING,
   async "a diagnostic comes with a mistake and goes with it"() {
     const document = await openFile("typing.slater", LINE_FIT);
     assert.equal(document.languageId, "slater");

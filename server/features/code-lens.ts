@@ -1,0 +1,46 @@
+import { type CodeLens, type Command, type Connection, Range, type TextDocuments } from "vscode-languageserver/node";
+import type { TextDocument } from "vscode-languageserver-textdocument";
+import { hasError, load } from "../../solver/engine/load";
+import { problemClass } from "../../solver/forms/structure";
+import { renderHeadline } from "../../solver/report/headline";
+import { documentPath } from "../document-path";
+import type { LastResults } from "../last-results";
+
+/** The ids that the lenses run, with the document's URI as their argument. An empty one makes a plain label. */
+export interface LensCommands {
+  solve: string;
+  cancel: string;
+  showResults: string;
+}
+
+/** Over the objective, or the first constraint: the class of the problem, Solve or Cancel, and the last result. */
+export function serveCodeLenses(
+  connection: Connection,
+  documents: TextDocuments<TextDocument>,
+  results: LastResults,
+  commands: () => LensCommands,
+): void {
+  connection.onCodeLens(({ textDocument: { uri } }): CodeLens[] => {
+    const document = documents.get(uri);
+    if (!document) return [];
+    const { analysis, problem, findings } = load(document.getText(), { path: documentPath(uri), quick: true });
+    const { statements } = analysis.tree;
+    const isObjective = (word?: string): boolean => word === "minimize" || word === "maximize";
+    const head =
+      statements.find((own) => isObjective(own.kind === "broken" ? own.keyword : own.kind)) ??
+      statements.find(({ kind }) => kind === "subject" || kind === "constraint");
+    if (!head) return [];
+
+    const { solve, cancel, showResults } = commands();
+    const last = results.of(uri);
+    const shown: Command[] = [
+      results.isRunning(uri) ? { title: "Cancel", command: cancel } : { title: "Solve", command: solve },
+    ];
+    // With an error, part of the problem is missing and its class would be a guess.
+    if (!hasError(findings)) shown.push({ title: problemClass(problem.instance, problem.structure), command: "" });
+    if (last)
+      shown.push({ title: `${renderHeadline(last.result)}${last.isStale ? " (stale)" : ""}`, command: showResults });
+    const range = Range.create(head.at.line - 1, 0, head.at.line - 1, 0);
+    return shown.map((command) => ({ range, command: { ...command, arguments: [uri] } }));
+  });
+}
