@@ -15,19 +15,11 @@ import { logShows, openFile, replaceText, solve } from "./support";
 
 const FIT = "var a, b, r\nminimize r\nfit: abs(t^2 - a - b * t) <= r  for t in [0, 1]\ncap: b <= 3\n";
 
-async function eventually(what: string, holds: () => Promise<boolean>): Promise<void> {
-  let held = false;
-  await until(what, () => {
-    void holds().then((now) => (held ||= now));
-    return held;
-  });
-}
-
 const lensesOf = async ({ uri }: TextDocument) =>
   (await commands.executeCommand<CodeLens[]>("vscode.executeCodeLensProvider", uri)).map(({ command }) => command);
 
 const hasLens = (document: TextDocument, title: string) =>
-  eventually(`the lens ${title}`, async () => (await lensesOf(document)).some((lens) => lens.title === title));
+  until(`the lens ${title}`, async () => (await lensesOf(document)).find((lens) => lens.title === title));
 
 const hintsOf = async (document: TextDocument) =>
   (
@@ -39,8 +31,7 @@ const hintsOf = async (document: TextDocument) =>
   ).map(({ label }) => label);
 
 async function click(document: TextDocument, title: string) {
-  await hasLens(document, title);
-  const lens = (await lensesOf(document)).find((own) => own.title === title);
+  const lens = await hasLens(document, title);
   return commands.executeCommand<{ result: { status: string } }>(lens.command, ...lens.arguments);
 }
 
@@ -71,7 +62,7 @@ export const TESTS: Record<string, () => Promise<void>> = {
   async "settings limit a solve, and saving starts one"() {
     const document = await openFile("saved.slater", FIT);
     await setting("timeLimit", 1e-9);
-    await eventually("the time limit", async () => (await solve()).status === "limit");
+    await until("the time limit", async () => (await solve()).status === "limit");
     await setting("timeLimit", undefined);
     await setting("onSave", true);
     await replaceText(document, FIT.replace("t^2", "2 * t^2"));
