@@ -16,6 +16,7 @@ const SOLVER_LAYERS = [
   "methods",
   "diagnose",
   "engine",
+  "service",
   "index",
   "report",
   "cli",

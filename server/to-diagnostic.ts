@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Diagnostic, DiagnosticSeverity, Range } from "vscode-languageserver/node";
+import { type Diagnostic, DiagnosticSeverity, DiagnosticTag, Range } from "vscode-languageserver/node";
 import type { Finding, Location, Severity } from "../solver/base/finding";
 
 /** The manual comes with the package, so its links need no network. */
@@ -14,7 +14,7 @@ const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
 };
 
 /** Both sides count UTF-16 units; the protocol counts from 0. */
-function toRange({ line, column, endLine, endColumn }: Location): Range {
+export function toRange({ line, column, endLine, endColumn }: Location): Range {
   return Range.create(line - 1, column - 1, endLine - 1, endColumn - 1);
 }
 
@@ -26,6 +26,7 @@ export function toDiagnostic(finding: Finding, uri: string): Diagnostic {
     severity: SEVERITIES[finding.severity],
     message: finding.message,
     range: toRange(finding),
+    tags: finding.isUnnecessary && [DiagnosticTag.Unnecessary],
     relatedInformation: finding.related?.map((related) => ({
       location: { uri, range: toRange(related) },
       message: related.message,

@@ -1,30 +1,18 @@
 import type { Connection, TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import type { Finding } from "../../solver/base/finding";
-import { check } from "../../solver/index";
-import { documentPath } from "../document-path";
+import { hasError } from "../../solver/engine/load";
 import { mergeFindings, type RunFindings, type RunKind } from "../merge-findings";
 import type { Snapshot } from "../snapshot";
+import type { Sources } from "../sources";
 import { toDiagnostic } from "../to-diagnostic";
 
-/** Long enough to check a burst of edits once, too short to notice. */
-const SETTLE_MILLISECONDS = 15;
+/** Long enough to take in the edits that arrived during the last check, so that a burst is checked once. */
+const SETTLE_MILLISECONDS = 5;
 
-function checkSafely(document: TextDocument): Finding[] {
-  try {
-    return check(document.getText(), { path: documentPath(document.uri), quick: true }).findings;
-  } catch (error) {
-    // A bug that one text brings out must not take the server from the other documents.
-    const message = `Slater failed to check this file: ${error instanceof Error ? error.message : String(error)}`;
-    const start = { line: 1, column: 1, endLine: 1, endColumn: 1 };
-    return [{ ...start, code: "internal", severity: "error", message, constraints: [] }];
-  }
-}
-
-/** What is known of a document's current text. */
+/** What is known of a document's current text and data. */
 interface Known {
   pendingCheck?: NodeJS.Timeout;
-  checked?: Finding[];
   runs: RunFindings;
 }
 
@@ -35,13 +23,10 @@ export class Diagnostics {
   constructor(
     private readonly connection: Connection,
     private readonly documents: TextDocuments<TextDocument>,
+    private readonly sources: Sources,
   ) {
-    documents.onDidChangeContent(({ document }) => {
-      this.forget(document.uri);
-      const known: Known = { runs: {} };
-      known.pendingCheck = setTimeout(() => this.publish(document, known), SETTLE_MILLISECONDS);
-      this.known.set(document.uri, known);
-    });
+    documents.onDidChangeContent(({ document }) => this.checkAgain(document));
+    sources.onDidChangeData((document) => this.checkAgain(document));
     documents.onDidClose(({ document: { uri } }) => {
       this.forget(uri);
       void connection.sendDiagnostics({ uri, diagnostics: [] });
@@ -53,21 +38,28 @@ export class Diagnostics {
    * replace the earlier runs', which may have read other data.
    */
   show(run: RunKind, { uri, version, text }: Snapshot, findings: Finding[], isConclusive = false): void {
+    // A run that the user asks for may follow a change to a data file more closely than the next poll.
+    if (run !== "live") this.sources.reviewDataFiles();
     const document = this.documents.get(uri);
     const known = this.known.get(uri);
     if (!known || document?.version !== version || document.getText() !== text) return;
-    // A run that the user asks for may follow a change to a data file.
-    if (run !== "live") known.checked = undefined;
     known.runs = { ...(isConclusive ? {} : known.runs), [run]: findings };
-    this.publish(document, known);
+    this.publish(document);
   }
 
   hasStaticError({ uri }: Snapshot): boolean {
     const document = this.documents.get(uri);
-    const known = this.known.get(uri);
-    if (!document || !known) return false;
-    known.checked ??= checkSafely(document);
-    return known.checked.some(({ severity }) => severity === "error");
+    return document !== undefined && hasError(this.sources.of(document).findings);
+  }
+
+  findingsOf(document: TextDocument): Finding[] {
+    return mergeFindings(this.sources.of(document).findings, this.known.get(document.uri)?.runs ?? {});
+  }
+
+  private checkAgain(document: TextDocument): void {
+    this.forget(document.uri);
+    const pendingCheck = setTimeout(() => this.publish(document), SETTLE_MILLISECONDS);
+    this.known.set(document.uri, { runs: {}, pendingCheck });
   }
 
   private forget(uri: string): void {
@@ -75,11 +67,10 @@ export class Diagnostics {
     this.known.delete(uri);
   }
 
-  private publish(document: TextDocument, known: Known): void {
+  private publish(document: TextDocument): void {
     const { uri, version } = document;
-    clearTimeout(known.pendingCheck);
-    known.checked ??= checkSafely(document);
-    const diagnostics = mergeFindings(known.checked, known.runs).map((finding) => toDiagnostic(finding, uri));
+    clearTimeout(this.known.get(uri)?.pendingCheck);
+    const diagnostics = this.findingsOf(document).map((finding) => toDiagnostic(finding, uri));
     void this.connection.sendDiagnostics({ uri, version, diagnostics });
   }
 }

@@ -1,10 +1,12 @@
 import { execFileSync, spawn } from "node:child_process";
 import {
   type CancellationToken,
+  type ClientCapabilities,
   createMessageConnection,
   type Diagnostic,
   type LogMessageParams,
   type PublishDiagnosticsParams,
+  type RegistrationParams,
   StreamMessageReader,
   StreamMessageWriter,
   WorkDoneProgress,
@@ -29,6 +31,7 @@ export class Session {
   readonly progress: ProgressParams[] = [];
   readonly published = new Map<string, PublishDiagnosticsParams>();
   readonly log: string[] = [];
+  readonly registered: string[] = [];
   private live: unknown;
   private readonly versions = new Map<string, number>();
   private readonly connection = createMessageConnection(
@@ -37,7 +40,10 @@ export class Session {
   );
 
   /** `live` is the setting `slater.live`; with null the client has no settings at all. */
-  async initialize(live: object | null = { budget: 0 }): Promise<void> {
+  async initialize(live: object | null = { budget: 0 }, more: ClientCapabilities = {}): Promise<void> {
+    this.connection.onRequest("client/registerCapability", ({ registrations }: RegistrationParams) => {
+      this.registered.push(...registrations.map(({ method }) => method));
+    });
     this.live = live;
     this.connection.onRequest("workspace/configuration", () => [{ live: this.live }]);
     this.connection.onNotification("window/logMessage", ({ message }: LogMessageParams) => void this.log.push(message));
@@ -46,7 +52,7 @@ export class Session {
       this.published.set(params.uri, params);
     });
     this.connection.listen();
-    const capabilities = live ? { workspace: { configuration: true } } : {};
+    const capabilities = { ...more, workspace: { ...more.workspace, configuration: live !== null } };
     await this.connection.sendRequest("initialize", { processId: process.pid, rootUri: null, capabilities });
     await this.connection.sendNotification("initialized", {});
   }
@@ -84,6 +90,15 @@ export class Session {
 
   request<Name extends keyof Requests>(name: Name, params: Requests[Name]["params"], ...token: CancellationToken[]) {
     return this.connection.sendRequest<Requests[Name]["response"]>(name, params, ...token);
+  }
+
+  /** A standard request about a document, such as "hover". */
+  ask<Answer>(feature: string, uri: string, params: object = {}): Promise<Answer> {
+    return this.connection.sendRequest<Answer>(`textDocument/${feature}`, { textDocument: { uri }, ...params });
+  }
+
+  reportChange(uri: string): Promise<void> {
+    return this.connection.sendNotification("workspace/didChangeWatchedFiles", { changes: [{ uri, type: 2 }] });
   }
 
   /** A solve that must end with a result. */
