@@ -64,7 +64,7 @@ const TESTS: Record<string, () => Promise<void>> = {
     assert.equal(result.method, "exchange");
     assertNear(result.objective, 0.125);
     // The log starts afresh with each solve.
-    await logShows(/^Solving Untitled-1[^]*method +exchange/);
+    await logShows(/^Solving Untitled-\d[^]*method +exchange/);
   },
 
   async "a conflict is marked on both lines as it is typed, and the marks go with it"() {
