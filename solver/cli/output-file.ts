@@ -9,20 +9,25 @@ function refusal(path: string, error: unknown): UsageError {
 }
 
 /** Refuses a path that cannot take the result, before a long solve is spent on it. */
-export function requireWritable(path: string, input: string): void {
+export function requireWritable(path: string, input?: string): void {
   try {
     if (path === "") throw new Error("the name is empty");
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new Error("it is a folder");
-    const source = existing && statSync(input, { throwIfNoEntry: false });
-    if (source && realpathSync(path) === realpathSync(input)) throw new Error("it is the problem file");
+    if (
+      existing &&
+      input !== undefined &&
+      statSync(input, { throwIfNoEntry: false }) &&
+      realpathSync(path) === realpathSync(input)
+    )
+      throw new Error("it is the problem file");
     accessSync(existing ? path : dirname(path), constants.W_OK);
   } catch (error) {
     throw refusal(path, error);
   }
 }
 
-function replaceFile(path: string, text: string, mode: number | undefined): void {
+function replaceFile(path: string, text: string | Uint8Array, mode: number | undefined): void {
   const draft = `${path}.${process.pid}.tmp`;
   try {
     writeFileSync(draft, text, { mode, flush: true });
@@ -33,7 +38,7 @@ function replaceFile(path: string, text: string, mode: number | undefined): void
 }
 
 /** A reader of `path` sees its old content or all of the new, never a part. */
-export function writeAtomically(path: string, text: string): void {
+export function writeAtomically(path: string, text: string | Uint8Array): void {
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
     // Renaming over a pipe, a device or a symbolic link would replace the thing itself.

@@ -5,6 +5,7 @@ import { renderMethods } from "../report/methods";
 import { printableLines } from "../report/printable";
 import { checkCommand, type CheckFlags } from "./check";
 import { addOption, addParam, positiveInteger, positiveNumber } from "./flag-values";
+import { formatCommand, type FormatFlags } from "./format";
 import { lspCommand } from "./lsp";
 import { solveCommand, type SolveFlags } from "./solve";
 
@@ -55,6 +56,16 @@ export function createProgram(): Command {
     .addOption(paramOption())
     .action(async (files: string[], flags: CheckFlags) => {
       process.exitCode = await checkCommand(files, flags);
+    });
+
+  program
+    .command("format")
+    .description("tidy the spacing and indentation of problems, in place")
+    .argument("<file...>", "the problems")
+    .option("--check", "change nothing; exit with 2 if a file is not formatted")
+    .addOption(new Option("--stdout", "change nothing; print the formatted text").conflicts("check"))
+    .action((files: string[], flags: FormatFlags) => {
+      process.exitCode = formatCommand(files, flags);
     });
 
   program

@@ -4,20 +4,24 @@ import { InputError, makeFinding } from "../base/input-error";
 import { runToEnd } from "../base/steps";
 import { quoted } from "../base/wording";
 import { constraintName, type Analysis } from "../language/analyse";
+import { rewriting } from "../language/fixes";
 import { ungrouped, type StatementOf } from "../language/syntax/tree";
 import { scalar } from "../model/build";
 import { Degree, conditionNodes, sizeOf, type Node } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
 import { findAsymmetry } from "../model/sampling";
+import { announceWork, type Allowance } from "../model/work";
 import { Prover } from "../separation/proof/prover";
 import { dimensionOf, piecesOf } from "../separation/region";
 import { MOST_INDEX_DIMENSIONS, spreadPoints } from "../separation/scan";
+import { unconstrainedFindings, unusedFindings } from "./unused";
 import { zeroSolutionFindings } from "./zero-solution";
 
 const MOST_ENTRIES_PROBED = 10_000;
 const SAMPLES = 30;
 /** A few milliseconds of a proof's budget. */
 const PROOF_EFFORT = 1e-3;
+const PROOF_WORK = 3e4;
 
 function isUniform(side: Node): boolean {
   return side.op === "constant" && side.data.every((entry) => entry === side.data[0]);
@@ -43,7 +47,10 @@ function entrywiseFindings(statement: StatementOf<"constraint">, blocks: readonl
     if (!comparesSymmetricMatrices(block)) return [];
     const { text, at } = relations[k];
     const message = `${quoted(text)} compares these symmetric matrices entry by entry. If their difference should be semidefinite, write ${quoted(text[0] + text[0])}.`;
-    return makeFinding("hint", "entrywise-inequality", message, at, { constraints: [constraintName(statement)] });
+    return makeFinding("hint", "entrywise-inequality", message, at, {
+      constraints: [constraintName(statement)],
+      ...rewriting(at, text[0] + text[0]),
+    });
   });
 }
 
@@ -52,6 +59,7 @@ function hasNoPoints({ domain }: Block): boolean {
   if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) return false;
   if (piecesOf(domain).length === 0) return true;
   if (spreadPoints(domain, SAMPLES).length > 0) return false;
+  announceWork(PROOF_WORK);
   // Only on an empty set can 1 be proved to stay below 0.
   const goal = { aim: 0, ceiling: 0, effort: PROOF_EFFORT };
   return runToEnd(new Prover(scalar(1, domain.at), domain).prove(new Float64Array(0), goal)).kind === "proved";
@@ -66,23 +74,29 @@ function emptySetFindings(statement: StatementOf<"constraint">, blocks: readonly
 }
 
 /** A fault in the numbers is reported by the solve that runs into it. */
-function unlessFaulty(lint: () => Finding[]): Finding[] {
+function unlessFaulty(allowance: Allowance, lint: () => Finding[]): Finding[] {
   try {
-    return lint();
+    return allowance.attempt(lint) ?? [];
   } catch (error) {
     if (error instanceof InputError) return [];
     throw error;
   }
 }
 
-export function lintFindings({ tree, model, blocks, isWhole }: Analysis, instance: Instance): Finding[] {
+export function lintFindings(analysis: Analysis, instance: Instance, allowance: Allowance): Finding[] {
+  const { tree, model, blocks, isWhole } = analysis;
   const blocksAt = new Map(model.constraints.map(({ at }) => [at, [] as Block[]]));
   for (const block of blocks) blocksAt.get(block.constraint.at)?.push(block);
   const ofStatements = tree.statements.flatMap((statement) => {
     const own = blocksAt.get(statement.at);
     if (statement.kind !== "constraint" || !own) return [];
-    return unlessFaulty(() => [...entrywiseFindings(statement, own), ...emptySetFindings(statement, own)]);
+    return unlessFaulty(allowance, () => [...entrywiseFindings(statement, own), ...emptySetFindings(statement, own)]);
   });
-  // What was left out of the model may be what rules zero out.
-  return isWhole ? [...ofStatements, ...unlessFaulty(() => zeroSolutionFindings(instance))] : ofStatements;
+  return [
+    ...ofStatements,
+    ...unusedFindings(analysis),
+    ...unlessFaulty(allowance, () => unconstrainedFindings(analysis, instance)),
+    // What was left out of the model may be what rules zero out.
+    ...(isWhole ? unlessFaulty(allowance, () => zeroSolutionFindings(instance)) : []),
+  ];
 }

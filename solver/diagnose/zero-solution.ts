@@ -1,26 +1,18 @@
 import type { Finding } from "../base/finding";
 import { makeFinding } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
+import { variablesIn } from "../forms/chord";
 import { PartMaker } from "../forms/parts";
 import { Evaluator, bindingsAt } from "../model/evaluate";
-import { Degree, conditionNodes, visitNodes, type Node, type Variable } from "../model/graph";
+import { Degree, conditionNodes, type Node, type Variable } from "../model/graph";
 import { senseOf, type Block, type Instance } from "../model/instance";
+import { announceEntries } from "../model/work";
 import { spreadPoints } from "../separation/scan";
 import { violationNode } from "../separation/violation";
 
 const MOST_UNKNOWNS = 5000;
 const MOST_BLOCKS = 2000;
 const SAMPLES = 9;
-
-function variablesIn(root: Node): Variable[] {
-  const found: Variable[] = [];
-  visitNodes(
-    [root],
-    ({ degree }) => degree !== Degree.free,
-    (node) => node.op === "variable" && found.push(node.variable),
-  );
-  return found;
-}
 
 /** The variables and blocks that are linked to a block through shared variables. */
 function linkedTo(
@@ -29,6 +21,7 @@ function linkedTo(
 ): { variables: Set<Variable>; blocks: Set<Block> } {
   const [variables, blocks] = [new Set(uses.get(first)), new Set([first])];
   for (const variable of variables) {
+    announceEntries(uses.size);
     for (const [block, own] of uses) {
       if (!own.includes(variable)) continue;
       blocks.add(block);
@@ -49,7 +42,7 @@ function valuesAtZero({ domain }: Block, node: Node, zero: Evaluator): Float64Ar
 /** Whether it is evident that no other values of the variables give a better objective than zero does. */
 function objectiveAllowsZero(instance: Instance, variables: ReadonlySet<Variable>, zero: Evaluator): boolean {
   const { objective } = instance.model;
-  if (!objective || !variablesIn(objective.expression).some((variable) => variables.has(variable))) return true;
+  if (!objective || ![...variablesIn([objective.expression])].some((variable) => variables.has(variable))) return true;
   const maker = new PartMaker(instance);
   const [least] = maker.table.rangeOf(maker.objective());
   return senseOf(instance) * zero.value(objective.expression)[0] <= least;
@@ -67,7 +60,7 @@ export function zeroSolutionFindings(instance: Instance): Finding[] {
   const zero = new Evaluator(new Float64Array(unknowns));
   const holdsAtZero = (block: Block, node: Node, test: (value: number) => boolean): boolean =>
     valuesAtZero(block, node, zero)?.every((values) => values.every(test)) ?? false;
-  const uses = new Map(blocks.map((block) => [block, variablesIn(block.expression)]));
+  const uses = new Map(blocks.map((block) => [block, [...variablesIn([block.expression])]]));
   const judged = new Set<Block>();
   return candidates.flatMap((block) => {
     if (judged.has(block) || !holdsAtZero(block, block.expression, (value) => value === 0)) return [];

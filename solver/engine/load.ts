@@ -3,15 +3,20 @@ import path from "node:path";
 import type { Finding, Location } from "../base/finding";
 import { InputError } from "../base/input-error";
 import { lintFindings } from "../diagnose/lints";
+import { nonconvexFindings } from "../diagnose/nonconvex";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
 import { analyse, type Analysis, type AnalysisOptions } from "../language/analyse";
+import { addGuessedFixes } from "../language/guessed-fixes";
 import type { Problem } from "../methods/method";
 import { instanceOf } from "../model/instance";
 import type { Rules } from "../model/quadrature/quadrature";
+import { Allowance, type Shares } from "../model/work";
 import { checkedSetting, type CheckOptions } from "./options";
 
+/** For the curvature tests and the lints of a quick check. */
+const REVIEW_SHARES: Shares = { total: 1e6, most: 4e5, least: 1000 };
 const MOST_CACHED_NUMBERS = 2e7;
 /** Checking while typing reads the same tables again and again. */
 const tables = new Map<string, { stamp: string; table: Table }>();
@@ -61,10 +66,17 @@ export function load(
   poll?: () => void,
   rules?: Rules,
 ): Loaded {
-  const analysis = analyse(text, { readTable: tableReader(problemPath), params, quick, poll, rules, observe });
+  const options = { readTable: tableReader(problemPath), params, quick, poll, rules, observe };
+  const analysis = analyse(text, options);
+  addGuessedFixes(text, analysis, options);
   const instance = instanceOf(analysis.model, analysis.blocks);
-  const structure = structureOf(instance);
-  const findings = [...analysis.findings, ...structure.findings, ...lintFindings(analysis, instance)];
+  const allowance = new Allowance(quick ? REVIEW_SHARES : undefined);
+  const structure = structureOf(instance, allowance);
+  const findings = [
+    ...analysis.findings,
+    ...nonconvexFindings(structure.nonconvexities, instance, analysis.partlyBounded),
+    ...lintFindings(analysis, instance, allowance),
+  ];
   for (const setting of analysis.model.options) {
     try {
       checkedSetting(setting);

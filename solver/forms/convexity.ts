@@ -10,10 +10,18 @@ import { drawBindings, leavesOf } from "../model/sampling";
 import { lowerRows } from "./parts";
 import { hasConeForm } from "./program/epigraphs";
 
+/** A term that keeps the rule of composition from going through. If it `fits` itself, its argument is the cause. */
+export interface Misfit extends PlacedAtom {
+  readonly table: AtomTable;
+  /** The row of the block, and the index point, at which it was found. */
+  readonly row: number;
+  readonly bindings: Bindings;
+}
+
 /** What keeps an objective or a block from being a cone program. */
 export interface Obstacles {
   /** The smallest term whose curvature does not fit its place. */
-  misfit?: PlacedAtom;
+  misfit?: Misfit;
   /** A term that fits, but that no cone expresses. */
   smooth?: PlacedAtom;
   /** A `max` over a continuum that is bounded from below, or a `min` from above. */
@@ -26,6 +34,13 @@ const MOST_SAMPLED_ATOMS = 50_000;
 
 function extent({ atom: { at } }: PlacedAtom): number {
   return 1000 * (at.endLine - at.line) + at.endColumn - at.column;
+}
+
+/** In abs(x² - 1) the square is harmless. It is asked to be affine only because `abs` is not monotone there. */
+function culpritOf(placed: PlacedAtom): PlacedAtom {
+  let culprit: PlacedAtom | undefined = placed;
+  while (culprit?.need === 0) culprit = culprit.within;
+  return culprit ?? placed;
 }
 
 /**
@@ -56,7 +71,7 @@ export class Convexity {
     const need = senseOf(this.instance) > 0 ? 1 : -1;
     if (!objective || evidentShape(objective.expression)[need > 0 ? "convex" : "concave"]) return {};
     return this.search(objective.expression, undefined, (lowering, visit) =>
-      visitAtoms(lowering.table, lowering.entry(objective.expression, 0), need, visit),
+      visitAtoms(lowering.table, lowering.entry(objective.expression, 0), need, (placed) => visit(placed, 0)),
     );
   }
 
@@ -68,7 +83,7 @@ export class Convexity {
       const forms = lowerRows(block, lowering);
       const seen = new Set<number>();
       needsOfCone(lowering.table, cone, forms).forEach((need, k) =>
-        visitAtoms(lowering.table, forms[k], need, visit, seen),
+        visitAtoms(lowering.table, forms[k], need, (placed) => visit(placed, k), seen),
       );
     });
   }
@@ -76,17 +91,18 @@ export class Convexity {
   private search(
     expression: Node,
     where: Condition | undefined,
-    walk: (lowering: Lowering, visit: (placed: PlacedAtom) => void) => void,
+    walk: (lowering: Lowering, visit: (placed: PlacedAtom, row: number) => void) => void,
   ): Obstacles {
     const lowering = new Lowering(new AtomTable(this.instance.unknowns, this.instance.bounds));
     const found: Obstacles = {};
     let atoms = 0;
     for (const bindings of samples(expression, where)) {
-      walk(lowering.at(bindings), (placed) => {
+      walk(lowering.at(bindings), (placed, row) => {
         atoms++;
         if (placed.fits) found.smooth ??= hasConeForm(placed.atom) ? undefined : placed;
         else if (placed.atom.kind === "supremum") found.reversed ??= placed;
-        else if (!found.misfit || extent(placed) < extent(found.misfit)) found.misfit = placed;
+        else if (!found.misfit || extent(culpritOf(placed)) < extent(found.misfit))
+          found.misfit = { ...culpritOf(placed), table: lowering.table, row, bindings };
       });
       if (atoms > MOST_SAMPLED_ATOMS) break;
     }

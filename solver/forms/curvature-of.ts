@@ -1,11 +1,13 @@
 import { InputError } from "../base/input-error";
 import { evidentShape } from "../model/evident-shape";
-import { Degree, sizeOf, type Node } from "../model/graph";
+import { Degree, type Node } from "../model/graph";
 import type { Instance } from "../model/instance";
 import { AtomTable } from "../model/lowering/atoms";
 import { visitAtoms } from "../model/lowering/curvature";
 import { Lowering } from "../model/lowering/lowering";
 import { signOf, type Sign } from "../model/range";
+import { Allowance } from "../model/work";
+import { findChord } from "./chord";
 import { samples } from "./convexity";
 
 export interface CurvatureFacts {
@@ -15,7 +17,7 @@ export interface CurvatureFacts {
   sign: Sign;
 }
 
-const MOST_ENTRIES = 2000;
+const SHARES = { total: 6e5, most: 3e5, least: 0 };
 
 function evidentFacts(node: Node): CurvatureFacts {
   const { convex, concave, nonnegative } = evidentShape(node);
@@ -41,11 +43,20 @@ function loweredFacts(instance: Instance, node: Node): CurvatureFacts {
   return { curvature: isConvex ? (isConcave ? "affine" : "convex") : isConcave ? "concave" : "unknown", sign };
 }
 
+function bendsBothWays(instance: Instance, node: Node): boolean {
+  for (const bindings of samples(node, undefined))
+    if (([1, -1] as const).every((need) => findChord(instance, { node, entry: 0, bindings, need }))) return true;
+  return false;
+}
+
 /** The curvature and sign of an expression within the bounds of its variables. */
 export function describeCurvature(instance: Instance, node: Node): CurvatureFacts {
-  if (node.degree === Degree.free || sizeOf(node) > MOST_ENTRIES) return evidentFacts(node);
+  if (node.degree === Degree.free) return evidentFacts(node);
+  const allowance = new Allowance(SHARES);
   try {
-    return loweredFacts(instance, node);
+    const facts = allowance.attempt(() => loweredFacts(instance, node)) ?? evidentFacts(node);
+    const isNeither = facts.curvature === "unknown" && allowance.attempt(() => bendsBothWays(instance, node));
+    return isNeither ? { ...facts, curvature: "neither" } : facts;
   } catch (error) {
     if (error instanceof InputError) return evidentFacts(node);
     throw error;

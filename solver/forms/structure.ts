@@ -1,12 +1,11 @@
-import type { Finding, Location } from "../base/finding";
-import { makeFinding } from "../base/input-error";
+import type { Location } from "../base/finding";
 import { counted, quoted } from "../base/wording";
 import { Degree, conditionNodes, sizeOf } from "../model/graph";
 import { describeConstraint, type Block, type Instance } from "../model/instance";
-import type { PlacedAtom } from "../model/lowering/curvature";
+import { Allowance } from "../model/work";
 import { dimensionOf } from "../separation/region";
 import { MOST_INDEX_DIMENSIONS } from "../separation/scan";
-import { Convexity, type Obstacles } from "./convexity";
+import { Convexity, type Misfit, type Obstacles } from "./convexity";
 
 /** The ways in which a problem can go beyond a finite cone program. A method lists those that it can handle. */
 export type Trait =
@@ -26,37 +25,35 @@ export interface Occurrence {
   readonly description: string;
 }
 
+export interface Nonconvexity {
+  readonly misfit: Misfit;
+  /** Absent for the objective. */
+  readonly block?: Block;
+}
+
 export interface Structure {
   /** The first place of each trait that the problem has. */
   readonly traits: ReadonlyMap<Trait, Occurrence>;
-  /** The `nonconvex` findings, one for each statement. */
-  readonly findings: readonly Finding[];
-}
-
-function misfitMessage({ atom, need }: PlacedAtom): string {
-  const wanted = need > 0 ? "convex" : need < 0 ? "concave" : "affine";
-  const term =
-    atom.kind === "product"
-      ? "This product of variables is neither convex nor concave"
-      : `This term is not known to be ${wanted}`;
-  return `${term}, and a convex problem needs ${need === 0 ? "an" : "a"} ${wanted} one here. A solution can then only be shown to be locally optimal.`;
+  /** One for each statement that is not known to be convex. */
+  readonly nonconvexities: readonly Nonconvexity[];
+  /** Whether a quick check had no time for the curvature of some part, so that traits may be missing. */
+  readonly isPartial: boolean;
 }
 
 class StructureFinder {
   readonly traits = new Map<Trait, Occurrence>();
-  readonly findings: Finding[] = [];
+  readonly nonconvexities: Nonconvexity[] = [];
+  isPartial = false;
   private readonly blamed = new Set<Location>();
 
   note(trait: Trait, at: Location, description: string): void {
     if (!this.traits.has(trait)) this.traits.set(trait, { at, description });
   }
 
-  noteObstacles(
-    { misfit, smooth, reversed }: Obstacles,
-    owner: string,
-    statement: Location,
-    constraints: string[],
-  ): void {
+  noteObstacles(obstacles: Obstacles | undefined, statement: Location, block?: Block): void {
+    if (!obstacles) return void (this.isPartial = true);
+    const { misfit, smooth, reversed } = obstacles;
+    const owner = block ? describeConstraint(block.constraint) : "the objective";
     if (smooth) this.note("smooth", smooth.atom.at, `this term of ${owner} is no cone`);
     if (reversed)
       this.note(
@@ -67,7 +64,7 @@ class StructureFinder {
     if (!misfit || this.blamed.has(statement)) return;
     this.blamed.add(statement);
     this.note("nonconvex", misfit.atom.at, `this term makes ${owner} nonconvex`);
-    this.findings.push(makeFinding("warning", "nonconvex", misfitMessage(misfit), misfit.atom.at, { constraints }));
+    this.nonconvexities.push({ misfit, block });
   }
 
   noteDomain({ domain, constraint }: Block): void {
@@ -87,7 +84,7 @@ class StructureFinder {
   }
 }
 
-export function structureOf(instance: Instance): Structure {
+export function structureOf(instance: Instance, allowance = new Allowance()): Structure {
   const { model, blocks, suprema } = instance;
   const finder = new StructureFinder();
   for (const { name, at, integer, role } of model.variables) {
@@ -104,14 +101,22 @@ export function structureOf(instance: Instance): Structure {
       );
   }
   const convexity = new Convexity(instance);
-  if (model.objective) finder.noteObstacles(convexity.ofObjective(), "the objective", model.objective.at, []);
+  if (model.objective)
+    finder.noteObstacles(
+      allowance.attempt(() => convexity.ofObjective()),
+      model.objective.at,
+    );
   for (const block of blocks) {
     finder.noteDomain(block);
     if (block.expression.degree !== Degree.nonlinear) continue;
-    const { constraint } = block;
-    finder.noteObstacles(convexity.ofBlock(block), describeConstraint(constraint), constraint.at, [constraint.name]);
+    finder.noteObstacles(
+      allowance.attempt(() => convexity.ofBlock(block)),
+      block.constraint.at,
+      block,
+    );
   }
-  return { traits: finder.traits, findings: finder.findings };
+  const { traits, nonconvexities, isPartial } = finder;
+  return { traits, nonconvexities, isPartial };
 }
 
 /** The class of a problem in a few words. */

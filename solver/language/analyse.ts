@@ -3,17 +3,19 @@ import { FILE_START, InputError, makeFinding } from "../base/input-error";
 import type { Numbers } from "../base/result";
 import { didYouMean, quoted } from "../base/wording";
 import type { Table } from "../formats/table";
-import type { RandomSymbol } from "../model/graph";
+import { Degree, type Node, type RandomSymbol, type Variable } from "../model/graph";
 import { blocksOf, type Block } from "../model/instance";
 import type { Constraint, Member, Model, Objective, OptionSetting } from "../model/model";
 import { Quadrature, type Rules } from "../model/quadrature/quadrature";
+import { Skipped, type Allowance } from "../model/work";
 import { arrayOf } from "./elaborate/arithmetic";
 import { constraintMembers } from "./elaborate/constraints";
 import { declareVariables, parameterValue } from "./elaborate/declarations";
 import { Elaborator } from "./elaborate/elaborator";
 import { declareRandom } from "./elaborate/randoms";
+import { CERTAIN_CODES } from "./elaborate/sketch";
 import { constantNumber, scalarNode, type Value } from "./elaborate/value";
-import { Skipped, WorkMeter } from "./elaborate/work-meter";
+import { WorkMeter } from "./elaborate/work-meter";
 import { resolveNames, type Resolution } from "./resolve";
 import { parse, parseLoneExpression, type SyntaxTree } from "./syntax/parse";
 import type { Expression, Statement, StatementOf } from "./syntax/tree";
@@ -32,6 +34,9 @@ export interface AnalysisOptions {
   observe?: (expression: Expression, value: Value) => void;
 }
 
+/** Why a statement is not in the model, or only with the members at its ends. */
+export type Shortfall = "failed" | "skipped" | "sketched" | "sampled";
+
 export interface Analysis {
   tree: SyntaxTree;
   resolution: Resolution;
@@ -41,33 +46,42 @@ export interface Analysis {
   blocks: Block[];
   /** Whether nothing was left out of the model. */
   isWhole: boolean;
+  unfinished: ReadonlyMap<Statement, Shortfall>;
+  /** The errors met in building the model, with the statement that each ended. */
+  failures: ReadonlyMap<Finding, Statement>;
+  /** Variables with bounds that a quick check left out of the model. */
+  partlyBounded: ReadonlySet<Variable>;
   findings: Finding[];
 }
 
-const QUICK_MEMBERS_AT_EACH_END = 60;
+const MOST_MEMBERS_AT_EACH_END = 60;
+/** The families of a quick check share this many members at each end. */
+const QUICK_MEMBERS = 200;
 
-function* firstOf<T>(count: number, items: Iterable<T>): Generator<T> {
-  for (const item of items) {
-    yield item;
-    if (--count === 0) return;
-  }
+function variableOf(node: Node): Variable | undefined {
+  return node.op === "select" ? variableOf(node.args[0]) : node.op === "variable" ? node.variable : undefined;
 }
 
 class Analyser {
   readonly elaborator: Elaborator;
-  readonly findings: Finding[] = [];
   readonly constraints: Constraint[] = [];
   readonly blocks: Block[] = [];
   readonly randoms: RandomSymbol[] = [];
   readonly settings: OptionSetting[] = [];
   objective?: Objective;
-  hasSkipped = false;
+  readonly unfinished = new Map<Statement, Shortfall>();
+  readonly failures = new Map<Finding, Statement>();
+  readonly partlyBounded = new Set<Variable>();
   private objectiveAt?: Location;
   private readonly reported = new Set<string>();
 
-  constructor(private readonly options: AnalysisOptions) {
+  constructor(
+    private readonly options: AnalysisOptions,
+    private readonly membersAtEachEnd: number,
+    allowance?: Allowance,
+  ) {
     this.elaborator = new Elaborator(
-      new WorkMeter(options.quick ?? false, options.poll),
+      new WorkMeter(options.quick ?? false, options.poll, allowance),
       options.readTable,
       new Quadrature(options.rules),
       options.observe,
@@ -76,18 +90,24 @@ class Analyser {
 
   /** An error ends its own statement and no other. */
   attempt(statement: Statement): void {
-    this.elaborator.reset();
-    this.elaborator.meter.beginStatement();
+    const { elaborator } = this;
+    const { meter } = elaborator;
+    elaborator.reset();
     try {
-      this.elaborate(statement);
+      meter.runStatement(() => this.elaborate(statement));
+      if (!meter.hasSketch) return;
+      this.unfinished.set(statement, "sketched");
+      if (statement.kind === "param") elaborator.markSketched(statement.name);
     } catch (error) {
-      if (error instanceof Skipped) return void (this.hasSkipped = true);
+      const isUncertain = meter.hasSketch && error instanceof InputError && !CERTAIN_CODES.has(error.finding.code);
+      if (error instanceof Skipped || isUncertain) return void this.unfinished.set(statement, "skipped");
+      this.unfinished.set(statement, "failed");
       if (!(error instanceof InputError)) throw error;
       const { finding } = error;
       if (statement.kind === "constraint") finding.constraints = [constraintName(statement)];
       // A fault inside a `def` shows at every use.
       const key = `${finding.line}:${finding.column}:${finding.code}`;
-      if (!this.reported.has(key)) this.findings.push(finding);
+      if (!this.reported.has(key)) this.failures.set(finding, statement);
       this.reported.add(key);
     }
   }
@@ -105,7 +125,8 @@ class Analyser {
         return elaborator.bind(statement.name, elaborator.set(statement.value));
       case "var":
       case "recourse":
-        for (const constraint of declareVariables(statement, elaborator)) this.add(constraint, constraint.members());
+        for (const constraint of declareVariables(statement, elaborator))
+          this.add(constraint, [...constraint.members()]);
         return;
       case "random":
         return void this.randoms.push(declareRandom(statement, elaborator));
@@ -175,6 +196,7 @@ class Analyser {
     }
     this.objectiveAt = at;
     const expression = scalarNode(this.elaborator.value(value), "The objective", value.at);
+    if (this.elaborator.meter.hasSketch) return;
     if (expression.perScenario) {
       throw new InputError(
         "needs-expect",
@@ -187,18 +209,41 @@ class Analyser {
 
   private addConstraint(statement: StatementOf<"constraint">): void {
     const members = (backwards = false): Iterable<Member> => constraintMembers(statement, this.elaborator, backwards);
-    const seen = [...(this.options.quick ? firstOf(QUICK_MEMBERS_AT_EACH_END, members()) : members())];
-    if (this.options.quick && seen.length === QUICK_MEMBERS_AT_EACH_END) {
-      seen.push(...firstOf(QUICK_MEMBERS_AT_EACH_END, members(true)));
-      this.hasSkipped = true;
+    const { meter } = this.elaborator;
+    const [seen, isAll] = meter.quick ? this.firstOf(members()) : [[...members()], true];
+    if (!isAll) {
+      seen.push(...this.firstOf(members(true))[0]);
+      this.unfinished.set(statement, "sampled");
+      this.noteMissingBounds(seen);
     }
     const isFamily = seen.length !== 1 || Object.keys(seen[0].indices).length > 0;
     this.add({ name: constraintName(statement), at: statement.at, origin: "statement", isFamily, members }, seen);
   }
 
-  private add(constraint: Constraint, members: Iterable<Member>): void {
+  /** The members that a quick check has time for, and whether those are all. */
+  private firstOf(members: Iterable<Member>): [Member[], boolean] {
+    const { meter } = this.elaborator;
+    const [seen, limit]: [Member[], number] = [[], meter.spent + meter.loopShare / 2];
+    for (const member of members) {
+      seen.push(member);
+      const isEnough = seen.length + 1 > this.membersAtEachEnd || meter.spent > limit;
+      if (isEnough && Object.keys(member.indices).length > 0) return [seen, false];
+    }
+    return [seen, true];
+  }
+
+  private noteMissingBounds(members: readonly Member[]): void {
+    for (const { sides } of members.flatMap(({ requirements }) => requirements)) {
+      const variable =
+        sides?.some(({ degree }) => degree === Degree.free) && (variableOf(sides[0]) ?? variableOf(sides[1]));
+      if (variable) this.partlyBounded.add(variable);
+    }
+  }
+
+  private add(constraint: Constraint, members: readonly Member[]): void {
+    if (this.elaborator.meter.hasSketch) return this.noteMissingBounds(members);
     this.constraints.push(constraint);
-    for (const member of members) this.blocks.push(...blocksOf(constraint, member));
+    for (const member of members) for (const block of blocksOf(constraint, member)) this.blocks.push(block);
   }
 }
 
@@ -221,17 +266,23 @@ function unknownParameters({ declarations }: Resolution, params: AnalysisOptions
 }
 
 /** Reads a problem file as far as its errors allow. It never solves. */
-export function analyse(text: string, options: AnalysisOptions): Analysis {
+export function analyse(text: string, options: AnalysisOptions, allowance?: Allowance): Analysis {
   const tree = parse(text);
   const resolution = resolveNames(tree.statements);
-  const analyser = new Analyser(options);
+  const families = tree.statements.filter((statement) => "clauses" in statement && statement.clauses.length > 0);
+  const analyser = new Analyser(
+    options,
+    Math.min(MOST_MEMBERS_AT_EACH_END, QUICK_MEMBERS / families.length),
+    allowance,
+  );
   for (const statement of tree.statements) if (!resolution.faulty.has(statement)) analyser.attempt(statement);
-  const { elaborator, randoms, objective, constraints, settings, blocks } = analyser;
+  const { elaborator, randoms, objective, constraints, settings, blocks, unfinished, failures, partlyBounded } =
+    analyser;
   const findings = [
     ...unknownParameters(resolution, options.params),
     ...tree.findings,
     ...resolution.findings,
-    ...analyser.findings,
+    ...failures.keys(),
   ];
   const model = { variables: elaborator.variables, randoms, objective, constraints, options: settings };
   return {
@@ -240,7 +291,10 @@ export function analyse(text: string, options: AnalysisOptions): Analysis {
     elaborator,
     model,
     blocks,
-    isWhole: !analyser.hasSkipped && !findings.some(({ severity }) => severity === "error"),
+    unfinished,
+    failures,
+    partlyBounded,
+    isWhole: unfinished.size === 0 && !findings.some(({ severity }) => severity === "error"),
     findings: findings.sort((a, b) => a.line - b.line || a.column - b.column),
   };
 }

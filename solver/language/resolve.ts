@@ -1,7 +1,8 @@
 import type { Finding } from "../base/finding";
-import { makeFinding } from "../base/input-error";
-import { didYouMean, quoted } from "../base/wording";
+import { makeFinding, type FindingDetails } from "../base/input-error";
+import { closestName, quoted } from "../base/wording";
 import { BUILTINS } from "./builtins/registry";
+import { rewriting } from "./fixes";
 import type { Span } from "./syntax/tokens";
 import {
   childrenOf,
@@ -35,6 +36,22 @@ const FOREIGN_NAMES: ReadonlyMap<string, string> = new Map(
     I: "The identity matrix is `eye(n)`.",
   }),
 );
+
+const FOREIGN_SYNONYMS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    e: "exp(1)",
+    ln: "log",
+    integrate: "integral",
+    block_diag: "blkdiag",
+    tr: "trace",
+    sum_squares: "sumsq",
+  }),
+);
+const BARE_BUILTINS = [...BUILTINS.values()]
+  .filter(({ kind }) => kind === "constant" || kind === "cone")
+  .map(({ name }) => name);
+/** Searching for a likely name is quadratic in a file that is all errors. */
+const MOST_NAMES_COMPARED = 1e5;
 
 export function namesDeclaredBy(statement: Statement): Name[] {
   switch (statement.kind) {
@@ -124,24 +141,31 @@ class Resolver {
       name.declaration = declaration;
       declaration.uses.push(name);
     } else {
-      this.refuse("unknown-name", `${quoted(name.text)} is not declared.${this.adviceOn(name)}`, name);
+      const [advice, meant] = this.adviceOn(name, called);
+      this.refuse("unknown-name", `${quoted(name.text)} is not declared. ${advice}`, name, rewriting(name.at, meant));
     }
   }
 
-  private adviceOn(name: Name): string {
+  private adviceOn(name: Name, called: boolean): [advice: string, meant?: string] {
     const later = this.declaredLater.get(name.text);
-    if (later && later.at.start < name.at.start) return " A declaration cannot use its own name.";
-    if (later) return ` Its declaration on line ${later.at.line} must come before this use.`;
+    if (later && later.at.start < name.at.start) return ["A declaration cannot use its own name."];
+    if (later) return [`Its declaration on line ${later.at.line} must come before this use.`];
     const foreign = FOREIGN_NAMES.get(name.text);
-    if (foreign) return ` ${foreign}`;
-    // Searching for a likely name is quadratic in a file that is all errors.
-    const known =
-      this.result.findings.length < 100
-        ? [...this.locals.map((local) => local.name.text), ...this.globals.keys(), ...BUILTINS.keys()]
-        : [];
-    return (
-      didYouMean(name.text, known) || " Declare it with `param`, `var` or `def`, or give it a set in a `for` part."
-    );
+    if (foreign) return [foreign, FOREIGN_SYNONYMS.get(name.text)];
+    const isAffordable = this.result.findings.length * (this.globals.size + BUILTINS.size) < MOST_NAMES_COMPARED;
+    // `minimise -x` parses as a difference.
+    const keywords = name.at.start === this.statement.at.start ? ["minimize", "maximize"] : [];
+    const known = isAffordable
+      ? [
+          ...this.locals.map((local) => local.name.text),
+          ...this.globals.keys(),
+          ...(called ? BUILTINS.keys() : BARE_BUILTINS),
+          ...keywords,
+        ]
+      : [];
+    const meant = closestName(name.text, known);
+    if (meant) return [`Did you mean ${quoted(meant)}?`, meant];
+    return ["Declare it with `param`, `var` or `def`, or give it a set in a `for` part."];
   }
 
   private declare(name: Name, kind: Declaration["kind"], scope?: Span): Declaration {
@@ -180,9 +204,9 @@ class Resolver {
     );
   }
 
-  private refuse(code: string, message: string, name: Name): void {
+  private refuse(code: string, message: string, name: Name, details?: FindingDetails): void {
     this.result.faulty.add(this.statement);
-    this.result.findings.push(makeFinding("error", code, message, name.at));
+    this.result.findings.push(makeFinding("error", code, message, name.at, details));
   }
 }
 

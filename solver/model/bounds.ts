@@ -1,6 +1,7 @@
 import { columnOf, sizeOf, spreadEntry, type Node } from "./graph";
 import type { Block } from "./instance";
 import { ALL_REALS, type Range } from "./range";
+import { announceEntries } from "./work";
 
 /** The unknown that each entry of a node is, if the node is a variable or a part of one. */
 function plainColumns(node: Node): ((entry: number) => number) | undefined {
@@ -33,8 +34,9 @@ export class Bounds {
   }
 
   private gather(): void {
-    const lower = (this.lower = new Float64Array(this.unknowns).fill(-Infinity));
-    const upper = (this.upper = new Float64Array(this.unknowns).fill(Infinity));
+    announceEntries(this.unknowns);
+    const lower = new Float64Array(this.unknowns).fill(-Infinity);
+    const upper = new Float64Array(this.unknowns).fill(Infinity);
     const tighten = (
       side: Node,
       limit: Node,
@@ -43,6 +45,7 @@ export class Bounds {
       tighter: (a: number, b: number) => number,
     ): void => {
       const columnAt = limit.op === "constant" && plainColumns(side);
+      if (columnAt) announceEntries(size);
       for (let entry = 0; columnAt && entry < size; entry++) {
         const column = columnAt(spreadEntry(side, entry));
         if (column >= 0) bounds[column] = tighter(bounds[column], limit.data[spreadEntry(limit, entry)]);
@@ -61,5 +64,6 @@ export class Bounds {
         tighten(lesser, greater, sizeOf(expression), upper, Math.min);
       }
     }
+    [this.lower, this.upper] = [lower, upper];
   }
 }

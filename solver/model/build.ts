@@ -20,9 +20,13 @@ import type {
   Variable,
 } from "./graph";
 import { applyOperation } from "./operations";
+import { announceEntries, announceWork } from "./work";
 
 export const SCALAR: Shape = { rows: 1, cols: 1 };
 const NONE: readonly never[] = [];
+const WORK_PER_NODE = 6;
+/** Making a typed array costs more than the rest of a node. */
+const SMALL_NUMBERS = Array.from({ length: 65 }, (_, value) => Float64Array.of(value));
 let nodesMade = 0;
 
 /** Grows with every node; the difference between two readings measures how large a model has become. */
@@ -70,8 +74,11 @@ function rereads(operation: Operation, shape: Shape, input: Node): boolean {
   return operation.op === "matmul" || operation.op === "select" || sizeOf(input) < sizeOf(shape);
 }
 
+type CommonFields = Pick<Operation, "op"> & Partial<Record<"data" | "signs" | "fn" | "entries" | "variable", unknown>>;
+
 function make(operation: Operation, shape: Shape, args: readonly Node[], at: Location): Node {
   checkArraySize(shape, at);
+  announceWork(WORK_PER_NODE + args.length / 2);
   const inputs = operation.op === "choice" || operation.op === "supremum" ? inputsOf({ ...operation, args }) : args;
   let highest = 0;
   let depth = 0;
@@ -92,22 +99,28 @@ function make(operation: Operation, shape: Shape, args: readonly Node[], at: Loc
       at,
     );
   }
-  const degree = degreeOf(operation, args, highest);
-  const indices = freeIndices(operation, inputs);
-  const facts: NodeFacts = {
+  // The common operations share one layout, which makes nodes several times quicker to build and to read.
+  const { op, data, signs, fn, entries, variable } = operation as CommonFields;
+  const node: NodeFacts & CommonFields = {
+    op,
+    data,
+    signs,
+    fn,
+    entries,
+    variable,
     id: nodesMade++,
     rows: shape.rows,
     cols: shape.cols,
     at,
     args,
-    degree,
-    indices,
+    degree: degreeOf(operation, args, highest),
+    indices: freeIndices(operation, inputs),
     perScenario,
     hasSupremum,
     depth,
     reads: 0,
   };
-  return Object.assign(facts, operation);
+  return (data ?? signs ?? fn ?? entries ?? variable) ? (node as Node) : Object.assign(node as NodeFacts, operation);
 }
 
 export function isConstant(node: Node): node is NodeOf<"constant"> {
@@ -115,7 +128,11 @@ export function isConstant(node: Node): node is NodeOf<"constant"> {
 }
 
 function allEqual(node: Node, value: number): boolean {
-  return isConstant(node) && node.data.every((entry) => entry === value);
+  if (!isConstant(node)) return false;
+  const { data } = node;
+  if (data.length > 1 && data[0] === value) announceEntries(data.length / 4);
+  for (let entry = 0; entry < data.length; entry++) if (data[entry] !== value) return false;
+  return true;
 }
 
 export function isZero(node: Node): boolean {
@@ -134,11 +151,14 @@ export function constant(data: Float64Array, shape: Shape, at: Location): Node {
 }
 
 export function scalar(value: number, at: Location): Node {
-  return constant(Float64Array.of(value), SCALAR, at);
+  let data = Number.isInteger(value) && value > 0 ? SMALL_NUMBERS[value] : undefined;
+  if (!data) (data = new Float64Array(1))[0] = value;
+  return constant(data, SCALAR, at);
 }
 
 export function filled(value: number, shape: Shape, at: Location): Node {
   checkArraySize(shape, at);
+  announceEntries(sizeOf(shape));
   return constant(new Float64Array(sizeOf(shape)).fill(value), shape, at);
 }
 
@@ -155,7 +175,8 @@ export function randomNode(symbol: RandomSymbol): Node {
 }
 
 function widest(args: readonly Node[]): Shape {
-  return args.find((arg) => sizeOf(arg) !== 1) ?? SCALAR;
+  for (const arg of args) if (sizeOf(arg) !== 1) return arg;
+  return SCALAR;
 }
 
 export function sum(terms: readonly Node[], signs: readonly number[], at: Location): Node {
@@ -183,9 +204,9 @@ export function binary(fn: BinaryOperation, a: Node, b: Node, at: Location): Nod
 
 export function times(a: Node, b: Node, at: Location): Node {
   if (isConstant(a) !== isConstant(b)) {
-    const [factor, other] = isConstant(a) ? [a, b] : [b, a];
+    const factor: Node = isConstant(a) ? a : b;
     if (isZero(factor)) return filled(0, widest([a, b]), at);
-    if (sizeOf(factor) === 1 && allEqual(factor, 1)) return other;
+    if (sizeOf(factor) === 1 && allEqual(factor, 1)) return factor === a ? b : a;
   }
   return binary("times", a, b, at);
 }
@@ -225,12 +246,10 @@ export function select(a: Node, entries: ArrayLike<number>, shape: Shape, at: Lo
 
 export function reshaped(a: Node, shape: Shape, at: Location): Node {
   if (a.rows === shape.rows && a.cols === shape.cols) return a;
-  return select(
-    a,
-    Int32Array.from({ length: sizeOf(shape) }, (_, entry) => (sizeOf(a) === 1 ? 0 : entry)),
-    shape,
-    at,
-  );
+  announceEntries(sizeOf(shape));
+  const entries = new Int32Array(sizeOf(shape));
+  if (sizeOf(a) !== 1) for (let entry = 0; entry < entries.length; entry++) entries[entry] = entry;
+  return select(a, entries, shape, at);
 }
 
 /** The blocks of each band have one height, and all bands one width. */

@@ -9,6 +9,7 @@ import {
   type Variable,
 } from "./graph";
 import { applyOperation } from "./operations";
+import { announceEntries } from "./work";
 
 export type Bindings = ReadonlyMap<IndexSymbol | RandomSymbol, Float64Array>;
 
@@ -22,6 +23,7 @@ export function bindingsAt(symbols: readonly IndexSymbol[], point: Float64Array)
 
 export function variableValue(variable: Variable, x: Float64Array): Float64Array {
   if (!variable.symmetric) return x.subarray(variable.offset, variable.offset + variable.count);
+  announceEntries(sizeOf(variable));
   const value = new Float64Array(sizeOf(variable));
   for (let entry = 0; entry < value.length; entry++) value[entry] = x[columnOf(variable, entry)];
   return value;

@@ -1,5 +1,6 @@
 import { isPower } from "./functions/scalar";
 import { Degree, type Node } from "./graph";
+import { announceEntries } from "./work";
 
 /** What holds for every entry of an expression, whatever its data. False means only that it is not evident. */
 export interface EvidentShape {
@@ -22,6 +23,7 @@ function common(shapes: readonly EvidentShape[]): EvidentShape {
 
 function scaledBy(factor: Node, other: Node): EvidentShape {
   if (factor.op !== "constant") return UNKNOWN;
+  announceEntries(factor.data.length);
   if (factor.data.every((entry) => entry >= 0)) return evidentShape(other);
   return factor.data.every((entry) => entry <= 0) ? flipped(evidentShape(other)) : UNKNOWN;
 }
@@ -80,6 +82,7 @@ function ofNonlinear(node: Node): EvidentShape {
  */
 export function evidentShape(node: Node): EvidentShape {
   if (node.degree !== Degree.nonlinear) {
+    if (node.op === "constant") announceEntries(node.data.length);
     return {
       convex: true,
       concave: true,

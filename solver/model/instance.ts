@@ -29,7 +29,14 @@ export interface Instance {
 }
 
 export function blocksOf(constraint: Constraint, member: Member): Block[] {
-  return member.requirements.map((requirement) => ({ ...requirement, constraint, member, domain: member.domain }));
+  return member.requirements.map(({ cone, expression, sides }) => ({
+    cone,
+    expression,
+    sides,
+    constraint,
+    member,
+    domain: member.domain,
+  }));
 }
 
 function supremumIn(node: NodeOf<"supremum">, owner: Pick<Constraint, "name" | "at">): Supremum {

@@ -1,6 +1,7 @@
 import type { Evaluator } from "./evaluate";
 import { Degree, sizeOf, type Node } from "./graph";
 import { BINARY_VALUE, applyOperation, entrywise } from "./operations";
+import { announceEntries } from "./work";
 
 /** What a variable's entry counts for, given its value. */
 export type VariableSize = (value: number) => number;
@@ -68,6 +69,7 @@ export class Magnitudes {
   private compute(node: Node): Float64Array {
     const [a, b] = node.args;
     const size = sizeOf(node);
+    announceEntries(32 + size * (node.op === "matmul" ? a.cols : 1 + node.args.length));
     if (node.op === "constant") return node.data.map(finiteMagnitude);
     if (node.op === "variable" || node.op === "supremum") return this.values.value(node).map(this.variableSize);
     switch (node.op) {

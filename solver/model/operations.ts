@@ -1,6 +1,7 @@
 import { Matrix, LuDecomposition } from "ml-matrix";
 import { multiply } from "../linalg/dense";
 import { sizeOf, type BinaryOperation, type Node, type NodeOf } from "./graph";
+import { announceEntries, announceFlops, announceWork } from "./work";
 
 export const BINARY_VALUE: Record<BinaryOperation, (a: number, b: number) => number> = {
   times: (a, b) => a * b,
@@ -63,10 +64,24 @@ function laidOut(node: NodeOf<"blocks">, blocks: readonly Float64Array[]): Float
   return result;
 }
 
+function announceOperation(node: Node): void {
+  const [first] = node.args;
+  const isReduction = node.op === "total" || node.op === "aggregate";
+  announceWork(4);
+  announceEntries(
+    sizeOf(isReduction ? first : node) * (node.op === "sum" ? node.args.length : node.op === "apply" ? 4 : 1),
+  );
+  if (node.op === "matmul") announceFlops(sizeOf(node) * first.cols + 25 * (sizeOf(first) + sizeOf(node.args[1])));
+  // Of a matrix, an aggregate may take the eigenvalues.
+  if (node.op === "inverse" || node.op === "aggregate")
+    announceFlops(100 * sizeOf(first) * Math.min(first.rows, first.cols));
+}
+
 /** The value of a node that is a plain function of its arguments. Results may share storage: never write to one. */
 export function applyOperation(node: Node, args: readonly Float64Array[]): Float64Array {
   const [a, b] = args;
   const [first] = node.args;
+  announceOperation(node);
   switch (node.op) {
     case "sum":
       return signedSum(sizeOf(node), args, node.signs);

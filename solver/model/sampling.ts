@@ -1,8 +1,9 @@
 import { seededRandom } from "../base/random";
 import { largestMagnitude } from "../base/vectors";
 import { Evaluator, type Bindings } from "./evaluate";
-import { sizeOf, visitNodes, type IndexSymbol, type Node, type RandomSymbol } from "./graph";
+import { sizeOf, visitNodes, type IndexSymbol, type Node, type RandomSymbol, type Variable } from "./graph";
 import { Magnitudes, VARIABLE_SIZES } from "./magnitude";
+import { announceEntries, announceWork } from "./work";
 
 /** A point between two ends, either of which may be infinite, for a fraction in [0, 1]. */
 export function pointBetween(lower: number, upper: number, fraction: number): number {
@@ -36,17 +37,22 @@ function drawRandom(symbol: RandomSymbol, fraction: () => number): Float64Array 
 
 export interface Leaves {
   unknowns: number;
+  variables: Set<Variable>;
   symbols: (IndexSymbol | RandomSymbol)[];
 }
 
 export function leavesOf(roots: readonly Node[]): Leaves {
-  const leaves: Leaves = { unknowns: 0, symbols: [] };
+  const leaves: Leaves = { unknowns: 0, variables: new Set(), symbols: [] };
   visitNodes(
     roots,
     (node) => node.op !== "constant",
     (node) => {
       const variable = node.op === "variable" ? node.variable : node.op === "supremum" ? node.standIn : undefined;
-      if (variable) leaves.unknowns = Math.max(leaves.unknowns, variable.offset + variable.count);
+      announceWork(2);
+      if (variable) {
+        leaves.variables.add(variable);
+        leaves.unknowns = Math.max(leaves.unknowns, variable.offset + variable.count);
+      }
       if (node.op === "index" || node.op === "random") leaves.symbols.push(node.symbol);
     },
   );
@@ -54,6 +60,7 @@ export function leavesOf(roots: readonly Node[]): Leaves {
 }
 
 export function drawBindings(symbols: Leaves["symbols"], fraction: () => number): Bindings {
+  for (const symbol of symbols) announceWork(4 + ("boxes" in symbol ? symbol.size : sizeOf(symbol)));
   return new Map(
     symbols.map((symbol) => [symbol, "boxes" in symbol ? drawIndex(symbol, fraction) : drawRandom(symbol, fraction)]),
   );
@@ -61,12 +68,17 @@ export function drawBindings(symbols: Leaves["symbols"], fraction: () => number)
 
 /** Evaluators at arbitrary but repeatable points. An identity that holds at all of them is taken to hold everywhere. */
 function* probes(roots: readonly Node[]): Generator<Evaluator> {
-  const { unknowns, symbols } = leavesOf(roots);
+  const { unknowns, variables, symbols } = leavesOf(roots);
   const random = seededRandom(1);
   const count = symbols.length > 0 ? 7 : unknowns > 0 ? 2 : 1;
   for (let probe = 0; probe < count; probe++) {
     // With the variables at zero, a small constant term is not hidden by large coefficients.
-    const x = new Float64Array(unknowns).map(() => (probe === 1 ? 0 : 0.1 + 0.8 * random()));
+    announceEntries(unknowns / 16);
+    const x = new Float64Array(unknowns);
+    for (const { offset, count: entries } of probe === 1 ? [] : variables) {
+      announceEntries(entries);
+      for (let j = offset; j < offset + entries; j++) x[j] = 0.1 + 0.8 * random();
+    }
     yield new Evaluator(x, drawBindings(symbols, random));
   }
 }
@@ -86,6 +98,7 @@ export function findAsymmetry(matrix: Node): Asymmetry | undefined {
   const order = matrix.rows;
   for (const probe of probes([matrix])) {
     const value = probe.value(matrix);
+    announceEntries(value.length);
     let size: Float64Array | undefined;
     let worst: Asymmetry | undefined;
     let most = 0;

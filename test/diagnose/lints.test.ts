@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { check } from "../../solver/index";
 import { expectFindings } from "../support/problems";
 
-const LYAPUNOV = "param A = [0, 1; -2, -3]\nvar P[2, 2] psd\nvar t\nA' * P + P * A << 0";
+const LYAPUNOV = "param A = [0, 1; -2, -3]\nvar P[2, 2] psd\nvar _t\nA' * P + P * A << 0";
 const codesOf = (text, options) => check(text, options).findings.map(({ code }) => code);
 
 it.each([
@@ -10,7 +10,7 @@ it.each([
   "minimize trace(P)",
   "minimize norm(P)",
   "trace(P) <= 1",
-  "minimize t\nt >= 1",
+  "minimize _t\n_t >= 1",
   "s * P << eye(2) for s in [0, 1]",
 ])("warns that zero meets a Lyapunov inequality, given %j", (rest) =>
   expect(check(`${LYAPUNOV}\n${rest}`).findings).toMatchObject([{ code: "zero-solution", line: 4 }]),
@@ -20,8 +20,8 @@ it.each([
   "P >> eye(2)",
   "trace(P) == 1",
   "maximize trace(P)\nP << eye(2)",
-  "maximize t\nt * eye(2) << P << eye(2)",
-  "P >> t * eye(2)\nt >= 1",
+  "maximize _t\n_t * eye(2) << P << eye(2)",
+  "P >> _t * eye(2)\n_t >= 1",
   "minimize norm(P - eye(2))",
   "P[1, 1] >= s for s in [-1, 1]",
   "P[1, 1] >= (if k == 500 then 1 else 0) for k in 1..1000",

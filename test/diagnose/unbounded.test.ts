@@ -54,7 +54,7 @@ describe.each(Object.keys(RAYS))("a hidden %s ray", (kind) => {
 });
 
 it("names only what has to move, and links its declaration", async () => {
-  const { findings } = await solve("var idle >= 0\nvar z[0..2]\nminimize z[1]\nz[0] >= 0\nz[2] >= -z[1]");
+  const { findings } = await solve("var _idle >= 0\nvar z[0..2]\nminimize z[1]\nz[0] >= 0\nz[2] >= -z[1]");
   expect(findings).toMatchObject([
     {
       code: "unbounded",

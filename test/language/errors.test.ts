@@ -149,7 +149,7 @@ describe("the checker", () => {
   });
 
   it("takes a sum of many terms", () => {
-    expect(check(`var x\nminimize x${" + x".repeat(20_000)}`).findings).toEqual([]);
+    expect(check(`var x >= 0\nminimize x${" + x".repeat(20_000)}`).findings).toEqual([]);
   });
 
   it("finds a fault at the far end of a huge family without going through it", () => {

@@ -4,7 +4,8 @@ import { MAX } from "../../model/functions/aggregate";
 import { Degree, conditionNodes, sizeOf, type IndexDomain } from "../../model/graph";
 import { constantSupremum } from "../../separation/constant-supremum";
 import { arrayOf, entryOf, negate, signedSum, timesEntrywise } from "../elaborate/arithmetic";
-import { Iteration, continuumRefused, finiteTerms, requireDecided } from "../elaborate/iteration";
+import { Iteration, affordableTerms, continuumRefused, requireDecided } from "../elaborate/iteration";
+import { sketch } from "../elaborate/sketch";
 import {
   combineParts,
   isScalar,
@@ -33,7 +34,8 @@ function sumOver(generator: Generator, call: Call): Value {
   const { context, at } = call;
   const terms: Value[] = [];
   let numbers = 0;
-  for (const iteration = new Iteration(generator.clauses, context); iteration.next();) {
+  const iteration = new Iteration(generator.clauses, context);
+  while (iteration.nextAffordable()) {
     const domain = iteration.domain(at);
     if (domain) throw continuumRefused(domain);
     const { pending } = iteration;
@@ -44,7 +46,17 @@ function sumOver(generator: Generator, call: Call): Value {
     else terms.push(term);
     if (!isScalar(term)) context.meter.spendOnEntries(sizeOf(shapeOf(term)), at);
   }
-  return added(numbers === 0 ? terms : [...terms, numbers], call);
+  return whole(added(numbers === 0 ? terms : [...terms, numbers], call), iteration, call);
+}
+
+/** The result of a reduction, or a sketch of it if terms were left out. */
+function whole(seen: Value, { isAbridged }: { isAbridged: boolean }, { at, context }: Call): Value {
+  return isAbridged ? sketch(seen, shapeOf(seen), at, context) : seen;
+}
+
+function productOver(generator: Generator, call: Call): Value {
+  const found = affordableTerms(generator, call.context);
+  return whole(multiplied(found.terms, call), found, call);
 }
 
 /** In pairs, so that a long product is no deep tree. */
@@ -102,14 +114,16 @@ function supremumOf(body: Value, domain: IndexDomain, { at, context, name }: Cal
 function extremum(name: string, summary: string, oriented: (value: Value, call: Call) => Value): Builtin {
   const reduce = (generator: Generator, call: Call): Value => {
     const terms: Value[] = [];
-    for (const iteration = new Iteration(generator.clauses, call.context); iteration.next();) {
+    const iteration = new Iteration(generator.clauses, call.context);
+    while (iteration.nextAffordable()) {
       const domain = iteration.domain(generator.at);
       if (!domain) requireDecided(iteration.pending, generator.at);
       const term = oriented(call.context.value(generator.body), call);
       const largest = largestEntry(term, call);
       terms.push(domain ? supremumOf(largest, domain, call) : largest);
     }
-    return oriented(largestEntry(arrayOf(terms, { rows: terms.length, cols: 1 }, call.at), call), call);
+    const seen = largestEntry(arrayOf(terms, { rows: terms.length, cols: 1 }, call.at), call);
+    return whole(oriented(seen, call), iteration, call);
   };
   const apply: Builtin["apply"] = (args, call) =>
     oriented(
@@ -136,7 +150,7 @@ export const REDUCTIONS: readonly Builtin[] = [
     "x | a, b, …",
     "The product of an array's entries or, entry by entry, of a list or a generator.",
     (args, call) => multiplied(args.length === 1 ? entriesOf(args[0], call) : args, call),
-    { reduce: (generator, call) => multiplied(finiteTerms(generator, call.context), call) },
+    { reduce: productOver },
   ),
   extremum(
     "max",

@@ -5,6 +5,7 @@ import { brief } from "../../base/wording";
 import * as build from "../../model/build";
 import { COS, EXP, LOG, SIN, SQUARE, powerFunction, type ScalarFunction } from "../../model/functions/scalar";
 import { sizeOf, type Node, type Shape } from "../../model/graph";
+import { announceWork } from "../../model/work";
 import {
   checkedNumber,
   combineParts,
@@ -71,7 +72,9 @@ export function adjoint(a: Value, at: Location): Value {
 
 /** Extends a product of real arrays to complex ones. */
 export function bilinear(a: Value, b: Value, at: Location, product: (a: Node, b: Node, at: Location) => Node): Value {
-  const [p, r] = [realPart(a, at), realPart(b, at)];
+  const p = realPart(a, at);
+  const r = realPart(b, at);
+  if (!isComplex(a) && !isComplex(b)) return valueOf(product(p, r, at));
   if (!isComplex(b)) return mapParts(a, at, (part) => product(part, r, at));
   if (!isComplex(a)) return mapParts(b, at, (part) => product(p, part, at));
   const [q, s] = [imaginaryPart(a, at), imaginaryPart(b, at)];
@@ -160,6 +163,7 @@ function byRepeatedSquaring(base: Value, exponent: number, product: (a: Value, b
 }
 
 function constantPower(a: Value, p: number, at: Location): Value {
+  if (p === 2 && typeof a === "number") return a * a;
   if (p === 0) return valueOf(build.filled(1, shapeOf(a), at));
   if (p === 1) return mapParts(a, at, (part) => part);
   if (typeof a === "number" || !a.im)
@@ -180,7 +184,7 @@ export function entryOf(a: Value, entry: number, at: Location): Value {
 /** An array from its scalar entries, row by row. */
 export function arrayOf(entries: readonly Value[], shape: Shape, at: Location): Value {
   if (entries.every((entry) => typeof entry === "number"))
-    return valueOf(build.constant(Float64Array.from(entries), shape, at));
+    return valueOf(build.constant(new Float64Array(entries), shape, at));
   return combineParts(entries, at, (parts) => build.reshaped(build.stacked(parts, at), shape, at));
 }
 
@@ -191,6 +195,7 @@ export function powerEntrywise(a: Value, b: Value, at: Location): Value {
   if (b.im) return exponential(timesEntrywise(b, applyScalar(LOG, "A complex power", a, at), at), at);
   if (build.isConstant(b.re)) {
     if (isScalar(b)) return constantPower(a, b.re.data[0], at);
+    announceWork(sizeOf(b.re));
     return arrayOf(
       Array.from(b.re.data, (p, entry) => constantPower(entryOf(a, entry, at), p, at)),
       b.re,

@@ -2,12 +2,14 @@ import { InputError } from "../../base/input-error";
 import { counted } from "../../base/wording";
 import * as build from "../../model/build";
 import { sizeOf, type Shape } from "../../model/graph";
+import { Skipped } from "../../model/work";
 import type { Span } from "../syntax/tokens";
 import { isLiteralZero, type Binder, type Clause, type Expression, type ExpressionOf } from "../syntax/tree";
 import { arrayOf } from "./arithmetic";
 import type { Context } from "./context";
-import { finiteTerms } from "./iteration";
+import { affordableTerms } from "./iteration";
 import { memberAt, type FiniteSet } from "./sets";
+import { sketch } from "./sketch";
 import { combineParts, described, isScalar, shapeOf, valueOf, type Value } from "./value";
 
 interface Cell {
@@ -113,6 +115,38 @@ export interface Tabulated {
   sets: FiniteSet[];
 }
 
+const MOST_ENTRIES_UNCOUNTED = 36;
+
+/** Works out the corners of a table. If they show that a quick check has no time for the rest, it is sketched. */
+function sketchedTable(
+  binders: readonly Binder[],
+  body: Expression,
+  at: Span,
+  context: Context,
+): Tabulated | undefined {
+  const { meter } = context;
+  const [share, sets] = [meter.loopShare, [finiteSetOf(binders[0], context)]];
+  if (sets[0].count === 0) return undefined;
+  const bindEnd = (axis: number, end: number): void =>
+    context.bind(binders[axis].names[0], memberAt(sets[axis], end * (sets[axis].count - 1)));
+  bindEnd(0, 0);
+  if (binders.length > 1) sets.push(finiteSetOf(binders[1], context));
+  const shape = { rows: sets[0].count, cols: sets[1]?.count ?? 1 };
+  build.checkArraySize(shape, at);
+  if (sizeOf(shape) <= MOST_ENTRIES_UNCOUNTED) return undefined;
+  const [corners, before]: [Value[], number] = [[], meter.spent];
+  for (const i of [0, 1]) {
+    bindEnd(0, i);
+    if (sets[1] && (sets[1] = finiteSetOf(binders[1], context)).count !== shape.cols) return undefined;
+    for (const j of sets[1] ? [0, 1] : [0]) {
+      if (sets[1]) bindEnd(1, j);
+      corners.push(scalarEntry(context.value(body), body));
+    }
+  }
+  if ((1 + (meter.spent - before) / corners.length) * sizeOf(shape) <= share) return undefined;
+  return { value: sketch(corners[0], shape, at, context), sets };
+}
+
 /** An array with one scalar entry for each value of one or two indices. */
 export function tabulate(binders: readonly Binder[], body: Expression, at: Span, context: Context): Tabulated {
   const [down, across] = binders;
@@ -122,6 +156,8 @@ export function tabulate(binders: readonly Binder[], body: Expression, at: Span,
       "An array has one or two indices. For a family of matrices use `def A(k) = […]`.",
       binders[2].at,
     );
+  const sketched = context.meter.quick && sketchedTable(binders, body, at, context);
+  if (sketched) return sketched;
   const sets = [finiteSetOf(down, context)];
   const entries: Value[] = [];
   const shape: { rows: number; cols: number } = { rows: sets[0].count, cols: 1 };
@@ -159,7 +195,11 @@ function isBinder(clause: Clause): clause is Binder {
 export function comprehension(generator: ExpressionOf<"generator">, context: Context): Value {
   const { clauses, body, at } = generator;
   if (clauses.length === 2 && clauses.every(isBinder)) return tabulate(clauses, body, at, context).value;
-  const terms = finiteTerms(generator, context);
+  const { terms, isAbridged } = affordableTerms(generator, context);
   for (const term of terms) if (shapeOf(term).cols !== 1) scalarEntry(term, body);
-  return joinedVector(terms, at);
+  if (!isAbridged) return joinedVector(terms, at);
+  // Only a plain vector has a length that its ends tell.
+  if (clauses.length > 1 || !isBinder(clauses[0]) || !terms.every(isScalar)) throw new Skipped();
+  const shape = { rows: finiteSetOf(clauses[0], context).count, cols: 1 };
+  return sketch(terms[0], shape, at, context);
 }

@@ -3,6 +3,8 @@ import { InputError } from "../../base/input-error";
 import * as build from "../../model/build";
 import { relationHolds } from "../../model/evaluate";
 import type { Condition } from "../../model/graph";
+import { announceWork } from "../../model/work";
+import { rewriting } from "../fixes";
 import type { ExpressionOf, Relation } from "../syntax/tree";
 import { checkConformable, entryOf, subtract } from "./arithmetic";
 import type { Context, Truth } from "./context";
@@ -24,6 +26,7 @@ export function negation(truth: Truth): Truth {
   const { relation, difference } = truth;
   const opposite = ({ "<": "<=", "<=": "<", "==": "!=", "!=": "==" } as const)[relation];
   const flipped = relation.startsWith("<") ? build.negated(difference, difference.at) : difference;
+  announceWork(flipped.rows * flipped.cols);
   const entries = Array.from({ length: flipped.rows * flipped.cols }, (_, entry): Condition => {
     return {
       kind: "compare",
@@ -74,7 +77,7 @@ export function testComparison(expression: ExpressionOf<"compare">, withVariable
   let left = side(0);
   for (let k = 0; k < relations.length && truth !== false; k++) {
     const { text, at: sign } = relations[k];
-    if (text === "=") throw new InputError("single-equals", "Equality is written `==`.", sign);
+    if (text === "=") throw new InputError("single-equals", "Equality is written `==`.", sign, rewriting(sign, "=="));
     if (text === "<<" || text === ">>")
       throw new InputError("syntax", `\`${text}\` can only stand in a constraint.`, sign);
     const step: Truth =

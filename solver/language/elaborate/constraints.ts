@@ -4,6 +4,7 @@ import * as build from "../../model/build";
 import { sizeOf } from "../../model/graph";
 import { describeIndices } from "../../model/instance";
 import type { Member, Requirement } from "../../model/model";
+import { rewriting } from "../fixes";
 import { spanning } from "../syntax/tokens";
 import {
   isLiteralZero,
@@ -22,7 +23,8 @@ import { described, imaginaryPart, isComplex, realNode, realPart, shapeOf, type 
 
 export function lessOrEqual(lesser: Value, greater: Value, at: Location): Requirement {
   checkConformable([lesser, greater], "compare", at);
-  const [a, b] = [lesser, greater].map((side) => realNode(side, "Each side of an inequality", at));
+  const a = realNode(lesser, "Each side of an inequality", at);
+  const b = realNode(greater, "Each side of an inequality", at);
   return { cone: "nonnegative", expression: realPart(subtract({ re: b }, { re: a }, at), at), sides: [a, b] };
 }
 
@@ -74,12 +76,15 @@ function membership({ value, expression }: Side, place: Expression, at: Location
   return [lessOrEqual(lower, value, at), lessOrEqual(value, upper, at)];
 }
 
+const REFUSED_RELATIONS: ReadonlySet<Relation> = new Set(["<", ">", "!=", "="]);
+
 function refusal({ text, at }: Operator<Relation>): InputError {
   if (text === "=")
     return new InputError(
       "single-equals",
       "An equality constraint is written `==`. To name a value, start the line with `param` or `def`.",
       at,
+      rewriting(at, "=="),
     );
   if (text === "!=")
     return new InputError(
@@ -88,28 +93,30 @@ function refusal({ text, at }: Operator<Relation>): InputError {
       at,
     );
   const message = `A strict \`${text}\` leaves no best point. Write \`${text}=\` (or \`${text}${text}\` for a definite matrix), with a margin such as 1e-6 if the sides must differ.`;
-  return new InputError("strict-inequality", message, at);
+  return new InputError("strict-inequality", message, at, rewriting(at, `${text}=`));
 }
 
 function chainRequirements({ operands, relations }: ExpressionOf<"compare">, context: Context): Requirement[] {
-  const refused = relations.find(({ text }) => ["<", ">", "!=", "="].includes(text));
-  if (refused) throw refusal(refused);
-  const sideAt = (k: number): Side => ({ expression: operands[k], value: context.value(operands[k]) });
-  let right = sideAt(0);
-  const requirements = relations.flatMap((relation, k): Requirement[] => {
-    const at = spanning(operands[k].at, operands[k + 1].at);
+  for (const relation of relations) if (REFUSED_RELATIONS.has(relation.text)) throw refusal(relation);
+  const requirements: Requirement[] = [];
+  let right: Side = { expression: operands[0], value: context.value(operands[0]) };
+  for (let k = 0; k < relations.length; k++) {
+    const { text } = relations[k];
+    const expression = operands[k + 1];
+    const at = spanning(operands[k].at, expression.at);
     const left = right;
-    if (relation.text === "in") return membership(left, operands[k + 1], at, context);
-    right = sideAt(k + 1);
-    const [lesser, greater] = relation.text.startsWith(">") ? [right, left] : [left, right];
-    if (relation.text === "==") return [equal(left.value, right.value, at)];
-    return [
-      relation.text.endsWith("=")
-        ? lessOrEqual(lesser.value, greater.value, at)
-        : semidefinite(lesser, greater, relation, at, context),
-    ];
-  });
-  return relations.every(({ text }) => text.startsWith(">")) ? requirements.reverse() : requirements;
+    if (text === "in") {
+      requirements.push(...membership(left, expression, at, context));
+      continue;
+    }
+    right = { expression, value: context.value(expression) };
+    const lesser = text[0] === ">" ? right : left;
+    const greater = text[0] === ">" ? left : right;
+    if (text === "==") requirements.push(equal(left.value, right.value, at));
+    else if (text[1] === "=") requirements.push(lessOrEqual(lesser.value, greater.value, at));
+    else requirements.push(semidefinite(lesser, greater, relations[k], at, context));
+  }
+  return relations.every(({ text }) => text[0] === ">") ? requirements.reverse() : requirements;
 }
 
 function requirementsOf(written: Expression, context: Context): Requirement[] {

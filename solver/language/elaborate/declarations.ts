@@ -15,6 +15,7 @@ import {
   constantData,
   describeShape,
   described,
+  hasVariable,
   isConstantValue,
   isScalar,
   notConstant,
@@ -38,7 +39,7 @@ function firstSubscript(set: SetValue, at: Span): number {
 export function parameterValue({ name, binders, value: body, at }: StatementOf<"param">, context: Context): Value {
   const table = binders.length > 0 ? tabulate(binders, body, at, context) : undefined;
   const value = table ? table.value : context.value(body);
-  if (!isConstantValue(value)) {
+  if (!isConstantValue(value) && (!context.meter.hasSketch || hasVariable(value))) {
     const error = notConstant(value, `The parameter ${quoted(name.text)}`, body.at);
     error.finding.message += " Use `def` to name such an expression.";
     throw error;

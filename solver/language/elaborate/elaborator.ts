@@ -4,9 +4,10 @@ import { LIMITS } from "../../base/limits";
 import { counted, quoted } from "../../base/wording";
 import type { Table } from "../../formats/table";
 import * as build from "../../model/build";
-import { sizeOf, type Variable } from "../../model/graph";
+import { conditionNodes, sizeOf, type Variable } from "../../model/graph";
 import { unknownCount } from "../../model/model";
 import type { Quadrature } from "../../model/quadrature/quadrature";
+import { Skipped } from "../../model/work";
 import { callBuiltin, constantBuiltin } from "../builtins/call";
 import type { Expression, ExpressionOf, Name, StatementOf } from "../syntax/tree";
 import * as arithmetic from "./arithmetic";
@@ -15,8 +16,8 @@ import { compared, joined, negation, testComparison, variableInCondition } from 
 import type { Context, Step, Truth, VariableSpec } from "./context";
 import { indexed } from "./indexing";
 import { bracesSet, intervalSet, isSet, membersOf, rangeSet, unionSet, type SetValue } from "./sets";
-import { combineParts, hasVariable, partsOf, shapeOf, type Value } from "./value";
-import { Skipped, type WorkMeter } from "./work-meter";
+import { checkedNumber, combineParts, hasVariable, partsOf, shapeOf, type Value } from "./value";
+import type { WorkMeter } from "./work-meter";
 
 const BINARY = {
   "*": arithmetic.multiply,
@@ -36,6 +37,8 @@ export class Elaborator implements Context {
   private readonly meanings: (Value | SetValue | undefined)[] = [];
   private readonly definitions = new Set<StatementOf<"def">>();
   private readonly calls = new Map<string, Value>();
+  /** The slots of the names whose values are sketches. */
+  private readonly sketched = new Set<number>();
   private depth = 0;
 
   constructor(
@@ -47,6 +50,10 @@ export class Elaborator implements Context {
 
   bind(name: Name, meaning: Value | SetValue): void {
     if (name.declaration) this.meanings[name.declaration.slot] = meaning;
+  }
+
+  markSketched({ declaration }: Name): void {
+    if (declaration) this.sketched.add(declaration.slot);
   }
 
   meaningOf(name: Name): Value | SetValue | undefined {
@@ -64,7 +71,7 @@ export class Elaborator implements Context {
 
   addVariable(spec: VariableSpec): Variable {
     const count = spec.symmetric ? (spec.rows * (spec.rows + 1)) / 2 : sizeOf(spec);
-    const variable = { ...spec, offset: unknownCount(this.variables), count };
+    const variable = { offset: unknownCount(this.variables), count, ...spec };
     if (variable.offset + count > LIMITS.variables) {
       throw new InputError(
         "limit",
@@ -99,6 +106,14 @@ export class Elaborator implements Context {
   }
 
   test(expression: Expression, withVariables = false): Truth {
+    const truth = this.truthOf(expression, withVariables);
+    // With the real numbers it might be decided, and guard a subscript.
+    if (this.meter.hasSketch && typeof truth !== "boolean" && conditionNodes(truth).some((node) => node.perScenario))
+      throw new Skipped();
+    return truth;
+  }
+
+  private truthOf(expression: Expression, withVariables: boolean): Truth {
     switch (expression.kind) {
       case "group":
         return this.test(expression.inner, withVariables);
@@ -158,6 +173,7 @@ export class Elaborator implements Context {
   private meaning(name: Name): Value | SetValue {
     const meaning = this.meaningOf(name);
     if (meaning === undefined) throw new Skipped();
+    if (typeof meaning !== "number" && this.sketched.has(name.declaration?.slot ?? -1)) this.meter.hasSketch = true;
     return meaning;
   }
 
@@ -186,11 +202,7 @@ export class Elaborator implements Context {
       case "group":
         return this.value(expression.inner);
       case "sum":
-        return arithmetic.signedSum(
-          expression.terms.map((term) => this.operand(term)),
-          expression.signs,
-          at,
-        );
+        return this.sum(expression);
       case "binary":
         return this.binary(expression);
       case "negate":
@@ -249,9 +261,16 @@ export class Elaborator implements Context {
     return value;
   }
 
+  private sum({ terms, signs, at }: ExpressionOf<"sum">): Value {
+    const values = new Array<Value>(terms.length);
+    for (let k = 0; k < terms.length; k++) values[k] = this.operand(terms[k]);
+    return arithmetic.signedSum(values, signs, at);
+  }
+
   private binary({ operator, left, right, at }: ExpressionOf<"binary">): Value {
     const a = this.operand(left);
     const b = this.operand(right);
+    if (typeof a === "number" && typeof b === "number" && operator.text === "*") return checkedNumber(a * b, at);
     if (typeof a !== "number" && !hasVariable(a) && !hasVariable(b)) {
       const { rows, cols } = a.re;
       if (operator.text === "*" && cols === shapeOf(b).rows)
@@ -292,13 +311,15 @@ export class Elaborator implements Context {
     const values = args.map((arg) => this.value(arg));
     // Equal calls share one node, so that later stages see and compute a repeated term once.
     const key = `${name.declaration?.slot} ${values.map(identityOf).join(" ")}`;
+    this.meter.spend(4, at);
     const known = this.calls.get(key);
     if (known !== undefined) return known;
     parameters.forEach((parameter, k) => this.bind(parameter, values[k]));
     try {
       const value = this.value(body);
       if (this.calls.size >= MOST_REMEMBERED_CALLS) this.calls.clear();
-      if (typeof value !== "number" || parameters.length === 0) this.calls.set(key, value);
+      const isSketch = this.meter.hasSketch && partsOf(value).some((part) => part.perScenario);
+      if (!isSketch && (typeof value !== "number" || parameters.length === 0)) this.calls.set(key, value);
       return value;
     } catch (error) {
       if (error instanceof InputError && parameters.length > 0)

@@ -1,6 +1,7 @@
 import { InputError } from "../../base/input-error";
 import { quoted } from "../../base/wording";
 import * as build from "../../model/build";
+import { sizeOf } from "../../model/graph";
 import type { Expression, ExpressionOf } from "../syntax/tree";
 import { entryOf } from "./arithmetic";
 import type { Context } from "./context";
@@ -35,7 +36,10 @@ function position(subscript: number, axis: Axis, where: Expression, target: Expr
 function positions(subscript: Expression, axis: Axis, target: Expression, context: Context): number | number[] {
   const place = (value: Value): number =>
     position(wholeNumber(value, "A subscript", subscript.at), axis, subscript, target);
-  if (subscript.kind === "all") return Array.from({ length: axis.length }, (_, offset) => offset);
+  if (subscript.kind === "all") {
+    context.meter.spend(axis.length, subscript.at);
+    return Array.from({ length: axis.length }, (_, offset) => offset);
+  }
   if (isSetExpression(subscript)) {
     const set = context.set(subscript);
     if (set.set === "continuum")
@@ -44,7 +48,9 @@ function positions(subscript: Expression, axis: Axis, target: Expression, contex
     return membersOf(set, subscript, context).map(place);
   }
   const value = context.value(subscript);
-  return isScalar(value) ? place(value) : Array.from(constantData(value, "A subscript", subscript.at), place);
+  if (isScalar(value)) return place(value);
+  context.meter.spend(sizeOf(shapeOf(value)), subscript.at);
+  return Array.from(constantData(value, "A subscript", subscript.at), place);
 }
 
 export function indexed({ target, subscripts, at }: ExpressionOf<"index">, context: Context): Value {

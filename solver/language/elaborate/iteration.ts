@@ -2,12 +2,15 @@ import { InputError } from "../../base/input-error";
 import { brief, quoted } from "../../base/wording";
 import * as build from "../../model/build";
 import { Degree, conditionNodes, sizeOf, type Box, type IndexDomain, type IndexSymbol } from "../../model/graph";
+import { Skipped } from "../../model/work";
 import type { Span } from "../syntax/tokens";
 import type { Binder, Clause, ExpressionOf } from "../syntax/tree";
 import { compared, joined, variableInCondition } from "./conditions";
 import type { Context, Truth } from "./context";
 import { memberAt, type FiniteSet, type Interval } from "./sets";
 import { described, isConstantValue, realNode, wholeNumber, type Value } from "./value";
+
+const TERMS_AT_EACH_END = 3;
 
 interface Level {
   /** For a finite binder. */
@@ -43,12 +46,17 @@ function boxOf([from, to]: Interval, size: number, binder: Binder): Box {
 export class Iteration {
   private readonly levels: Level[] = [];
   private started = false;
+  /** Whether `nextAffordable` has jumped to the far end, leaving out the middle. */
+  isAbridged = false;
+  private taken = 0;
+  private spentBefore = 0;
+  private share = Infinity;
 
   /** Going `backwards` lets a quick check see the far end of a long family. */
   constructor(
     private readonly clauses: readonly Clause[],
     private readonly context: Context,
-    private readonly backwards = false,
+    private backwards = false,
   ) {}
 
   /** Binds the next combination of finite indices that the conditions allow; false when there is none. */
@@ -64,13 +72,32 @@ export class Iteration {
     return entering;
   }
 
+  /** As `next`, but where a quick check sees that the whole would take long, it visits only both ends. */
+  nextAffordable(): boolean {
+    const { meter } = this.context;
+    if (!meter.quick) return this.next();
+    if (!this.started) [this.spentBefore, this.share] = [meter.spent, meter.loopShare];
+    if (++this.taken <= TERMS_AT_EACH_END) return this.next();
+    if (this.isAbridged) return false;
+    const [spent, done] = [meter.spent - this.spentBefore, this.progress];
+    if (spent > this.share * done && this.taken > 2 * TERMS_AT_EACH_END && done < 0.5) {
+      [this.isAbridged, this.backwards, this.started, this.taken] = [true, true, false, 1];
+    }
+    return this.next();
+  }
+
+  /** About the share of all combinations that have been visited. */
+  private get progress(): number {
+    return this.levels.reduceRight((inner, { set, position }) => (set ? (position + inner) / set.count : inner), 1);
+  }
+
   get indices(): Record<string, number> {
-    const values: [string, number][] = [];
+    const values: Record<string, number> = {};
     this.levels.forEach(({ set, position }, depth) => {
       const clause = this.clauses[depth];
-      if (set && clause.kind === "binder") values.push([clause.names[0].text, this.member(set, position)]);
+      if (set && clause.kind === "binder") values[clause.names[0].text] = this.member(set, position);
     });
-    return Object.fromEntries(values);
+    return values;
   }
 
   /** The continuum that goes with the current combination, if there is one. */
@@ -176,15 +203,26 @@ export function requireDecided(truth: Truth, at: Span): void {
   );
 }
 
-/** The values of a generator over finite sets. */
-export function finiteTerms(generator: ExpressionOf<"generator">, context: Context): Value[] {
+/** The values of a generator over finite sets; in a quick check, perhaps only those at its ends. */
+export function affordableTerms(
+  generator: ExpressionOf<"generator">,
+  context: Context,
+): { terms: Value[]; isAbridged: boolean } {
   const terms: Value[] = [];
-  for (const iteration = new Iteration(generator.clauses, context); iteration.next();) {
+  const iteration = new Iteration(generator.clauses, context);
+  while (iteration.nextAffordable()) {
     const domain = iteration.domain(generator.at);
     if (domain) throw continuumRefused(domain);
     requireDecided(iteration.pending, generator.at);
     build.checkArraySize({ rows: terms.length, cols: 1 }, generator.at);
     terms.push(context.value(generator.body));
   }
+  return { terms, isAbridged: iteration.isAbridged };
+}
+
+/** All the values of a generator over finite sets. */
+export function finiteTerms(generator: ExpressionOf<"generator">, context: Context): Value[] {
+  const { terms, isAbridged } = affordableTerms(generator, context);
+  if (isAbridged) throw new Skipped();
   return terms;
 }

@@ -1,5 +1,6 @@
 import { InputError } from "../../base/input-error";
 import { brief } from "../../base/wording";
+import { announceEntries } from "../../model/work";
 import type { Expression, ExpressionOf } from "../syntax/tree";
 import type { Context } from "./context";
 import { finiteTerms } from "./iteration";
@@ -23,6 +24,7 @@ export function memberAt(set: FiniteSet, position: number): number {
 }
 
 export function contains(set: FiniteSet, value: number): boolean {
+  if (set.set === "list") announceEntries(set.count / 8);
   if (set.set === "list") return set.members.includes(value);
   return Number.isInteger(value) && value >= set.first && value < set.first + set.count;
 }

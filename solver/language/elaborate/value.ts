@@ -31,9 +31,15 @@ export function checkedNumber(value: number, at: Location): number {
   return value;
 }
 
+function requireDefined(part: Node): void {
+  if (part.op !== "constant") return;
+  const { data } = part;
+  for (let entry = 0; entry < data.length; entry++) if (Number.isNaN(data[entry])) throw undefinedValue(part.at);
+}
+
 export function valueOf(re: Node, im?: Node): Value {
-  for (const part of [re, im])
-    if (part?.op === "constant" && part.data.some(Number.isNaN)) throw undefinedValue(part.at);
+  requireDefined(re);
+  if (im) requireDefined(im);
   if (im && !build.isZero(im)) {
     const shape = sizeOf(re) === 1 ? im : re;
     return { re: build.reshaped(re, shape, re.at), im: build.reshaped(im, shape, im.at) };
@@ -66,7 +72,7 @@ export function partsOf(value: Value): Node[] {
 }
 
 export function hasVariable(value: Value): boolean {
-  return partsOf(value).some((part) => part.degree !== Degree.free);
+  return typeof value !== "number" && Math.max(value.re.degree, value.im?.degree ?? Degree.free) !== Degree.free;
 }
 
 export function isConstantValue(value: Value): boolean {

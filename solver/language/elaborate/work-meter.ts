@@ -2,70 +2,70 @@ import type { Location } from "../../base/finding";
 import { InputError } from "../../base/input-error";
 import { LIMITS } from "../../base/limits";
 import { nodeCount } from "../../model/build";
+import { Allowance, ENTRIES_PER_UNIT, FLOPS_PER_UNIT, metered, type Shares } from "../../model/work";
 
-/** Leaves a statement unchecked without a word: it rests on one that is wrong, or a quick check has no time for it. */
-export class Skipped extends Error {}
-
-/** A unit is about one arithmetic step of the interpreter. */
-const QUICK_WORK_PER_STATEMENT = 2e6;
-const QUICK_WORK = 1.2e7;
-const QUICK_FLOOR = 2e4;
-const WORK_PER_NODE = 12;
-const WORK_BETWEEN_POLLS = 1e5;
+const QUICK_SHARES: Shares = { total: 4e6, most: 1.5e6, least: 2e4 };
+/** What the loops of a quick check may spend in all, and what each may spend at the least. */
+const LOOP_WORK = 8e5;
+const LEAST_LOOP_WORK = 300;
+const WORK_BETWEEN_POLLS = 5e4;
 
 /** Counts the work of building a model, so that no text can keep the checker busy for good. */
 export class WorkMeter {
-  private spent = 0;
-  private statementLimit = Infinity;
+  /** Whether the statement at hand holds a sketch: a value with the right shape whose numbers were not worked out. */
+  hasSketch = false;
   private nextPoll = 0;
-  private nodesSeen = nodeCount();
-  private nodes = 0;
+  private nodesBefore = 0;
 
   /** `poll` is called now and then, and may throw to stop the work. */
   constructor(
     readonly quick: boolean,
     private readonly poll?: () => void,
+    private readonly allowance = new Allowance(quick ? QUICK_SHARES : undefined),
   ) {}
 
-  beginStatement(): void {
-    this.nodesSeen = nodeCount();
-    this.nodes = 0;
-    if (!this.quick) return;
-    // Cheap statements are still checked once costly ones have used up the whole allowance.
-    this.statementLimit =
-      this.spent + Math.max(QUICK_FLOOR, Math.min(QUICK_WORK_PER_STATEMENT, QUICK_WORK - this.spent));
-    this.nextPoll = 0;
+  get spent(): number {
+    return this.allowance.spent;
+  }
+
+  /** What a loop that starts now may cost before only its ends are looked at. It shrinks as the check goes on. */
+  get loopShare(): number {
+    return this.quick ? Math.max(LEAST_LOOP_WORK, (LOOP_WORK - this.spent) / 4) : Infinity;
+  }
+
+  /** Throws Skipped if a quick check has no time for the statement. */
+  runStatement(elaborate: () => void): void {
+    this.hasSketch = false;
+    this.nodesBefore = nodeCount();
+    this.allowance.beginTask();
+    if (this.quick) metered((work) => this.allowance.spend(work), elaborate);
+    else elaborate();
   }
 
   spend(work: number, at: Location): void {
-    this.spent += work;
-    if (this.spent >= this.nextPoll) this.settle(at);
+    this.allowance.spend(work);
+    if (this.allowance.spent >= this.nextPoll) this.settle(at);
   }
 
   /** For arrays, whose entries cost far less than a step of the interpreter. */
   spendOnEntries(entries: number, at: Location): void {
-    this.spend(entries / 8, at);
+    this.spend(entries / ENTRIES_PER_UNIT, at);
   }
 
   /** For a product or a factorization on the kernels. */
   spendOnFlops(flops: number, at: Location): void {
-    this.spend(flops / 200, at);
+    this.spend(flops / FLOPS_PER_UNIT, at);
   }
 
   private settle(at: Location): void {
-    const made = nodeCount() - this.nodesSeen;
-    this.nodesSeen += made;
-    this.nodes += made;
-    this.spent += made * WORK_PER_NODE;
-    if (this.spent > this.statementLimit) throw new Skipped();
-    if (this.spent > LIMITS.buildWork || this.nodes > LIMITS.expandedItems) {
+    if (this.spent > LIMITS.buildWork || nodeCount() - this.nodesBefore > LIMITS.expandedItems) {
       throw new InputError(
         "limit",
         "This is too large to write out. Use smaller ranges, or whole-array operations in place of generators.",
         at,
       );
     }
-    this.nextPoll = this.spent + (this.quick ? QUICK_FLOOR / 4 : WORK_BETWEEN_POLLS);
+    this.nextPoll = this.spent + WORK_BETWEEN_POLLS;
     this.poll?.();
   }
 }

@@ -1,5 +1,5 @@
 import type { Token } from "../syntax/tokens";
-import type { Statement } from "../syntax/tree";
+import { expressionsOf, visitExpressions, type Statement } from "../syntax/tree";
 
 const OPENERS = new Set(["(", "[", "{"]);
 const CLOSERS = new Set([")", "]", "}"]);
@@ -35,6 +35,18 @@ function tableOpeners(tokens: readonly Token[]): Set<Token> {
   return tables;
 }
 
+/** Where the tokens start that follow without a space in the plain ends of a range, as in `i+1..n-1`. */
+function rangeJoints(statement: Statement, tokens: readonly Token[]): Set<number> {
+  const termEnds = new Set<number>();
+  visitExpressions(expressionsOf(statement), (range) => {
+    for (const end of range.kind === "range" ? [range.from, range.to] : []) {
+      if (end.kind === "sum" && end.terms.every(({ kind }) => kind === "name" || kind === "number"))
+        for (const { at } of end.terms.slice(0, -1)) termEnds.add(at.end);
+    }
+  });
+  return new Set(tokens.flatMap(({ end }, k) => (termEnds.has(end) ? [tokens[k + 1].start, tokens[k + 2].start] : [])));
+}
+
 /** Places the tokens, without comments, of a statement that parses. */
 export function placements(statement: Statement, tokens: readonly Token[]): Placement[] {
   // `start` and `psd` are names to the tokenizer, but a sign or a bracket after them begins something new.
@@ -44,7 +56,7 @@ export function placements(statement: Statement, tokens: readonly Token[]): Plac
     !attributeStarts.has(token.start) &&
     (token.kind === "symbol" ? isCloser(token) || token.text === "'" : token.kind !== "keyword");
   const isSign = (k: number): boolean => ["+", "-"].includes(symbolOf(tokens[k]));
-  const tables = tableOpeners(tokens);
+  const [tables, joints] = [tableOpeners(tokens), rangeJoints(statement, tokens)];
   const open: Token[] = [];
   let openTables = 0;
 
@@ -52,6 +64,7 @@ export function placements(statement: Statement, tokens: readonly Token[]): Plac
     const [before, token] = [tokens[k - 1], tokens[k]];
     const [left, right] = [symbolOf(before), symbolOf(token)];
     if (openTables > 0) return undefined;
+    if (joints.has(token.start)) return 0;
     if (statement.kind === "option" && k > 1 && token.start < statement.name.at.end) return 0;
     if (token.kind === "keyword" && token.text === "for" && open.length === 0) return 2;
     if (TIGHT_BEFORE.has(right) || TIGHT_AFTER.has(left) || (right === ":" && left !== ",")) return 0;

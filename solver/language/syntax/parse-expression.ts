@@ -1,4 +1,5 @@
 import { InputError } from "../../base/input-error";
+import { insertionAfter, rewriting } from "../fixes";
 import type { TokenStream } from "./token-stream";
 import { spanning, type Token } from "./tokens";
 import type { Binder, Clause, Expression, Operator, ProductOperator, Relation } from "./tree";
@@ -13,8 +14,8 @@ function acceptOperator<Text extends string>(
   stream: TokenStream,
   choices: readonly Text[],
 ): Operator<Text> | undefined {
-  const text = choices.find((choice) => stream.sees(choice));
-  return text === undefined ? undefined : { text, at: stream.advance() };
+  const text = stream.current.text as Text;
+  return !choices.includes(text) || !stream.sees(text) ? undefined : { text, at: stream.advance() };
 }
 
 export function commaSeparated<T>(stream: TokenStream, read: (stream: TokenStream) => T): T[] {
@@ -24,9 +25,11 @@ export function commaSeparated<T>(stream: TokenStream, read: (stream: TokenStrea
 }
 
 function chain(stream: TokenStream, kind: "or" | "and" | "union", operand: Parser): Expression {
-  const operands = [operand(stream)];
+  const first = operand(stream);
+  if (!stream.sees(kind)) return first;
+  const operands = [first];
   while (stream.accept(kind)) operands.push(operand(stream));
-  return operands.length === 1 ? operands[0] : { kind, operands, at: stream.spanFrom(operands[0].at) };
+  return { kind, operands, at: stream.spanFrom(first.at) };
 }
 
 export function parseExpression(stream: TokenStream): Expression {
@@ -73,7 +76,8 @@ function parseProduct(stream: TokenStream): Expression {
   for (let operator, length = 1; (operator = acceptOperator(stream, PRODUCTS)); length++) {
     stream.checkDepth(length);
     if (operator.text === "*" && stream.sees("*")) {
-      throw new InputError("syntax", "A power is written `^`, not `**`.", spanning(operator.at, stream.current));
+      const at = spanning(operator.at, stream.current);
+      throw new InputError("syntax", "A power is written `^`, not `**`.", at, rewriting(at, "^"));
     }
     left = { kind: "binary", operator, left, right: parseSigned(stream), at: stream.spanFrom(left.at) };
   }
@@ -121,14 +125,21 @@ function refuseJuxtaposition(stream: TokenStream): void {
   const { current, previous } = stream;
   if (current.start !== previous.end || !(current.kind === "name" || stream.sees("("))) return;
   const message = `A product needs its sign. Write \`${previous.text} * ${current.text}\`.`;
-  throw new InputError("missing-operator", message, spanning(previous, current));
+  const fixes = [{ title: "Insert `*`", edits: [insertionAfter(previous, " * ")], isPreferred: true }];
+  throw new InputError("missing-operator", message, spanning(previous, current), { fixes });
 }
 
 function parseSubscript(stream: TokenStream): Expression {
   const colon = stream.accept(":");
   if (colon) return { kind: "all", at: colon };
   const subscript = parseExpression(stream);
-  if (stream.sees(":")) throw new InputError("syntax", "A range is written `a..b`, not `a:b`.", stream.current);
+  if (stream.sees(":"))
+    throw new InputError(
+      "syntax",
+      "A range is written `a..b`, not `a:b`.",
+      stream.current,
+      rewriting(stream.current, ".."),
+    );
   return subscript;
 }
 
@@ -198,7 +209,13 @@ export function parseBinder(stream: TokenStream): Binder {
   if (size && !stream.sees("in")) return { kind: "binder", names, size, at: stream.spanFrom(first) };
   stream.expect("in", "and a set");
   const set = parseSet(stream);
-  if (stream.sees(":")) throw new InputError("syntax", "A range is written `a..b`, not `a:b`.", stream.current);
+  if (stream.sees(":"))
+    throw new InputError(
+      "syntax",
+      "A range is written `a..b`, not `a:b`.",
+      stream.current,
+      rewriting(stream.current, ".."),
+    );
   return { kind: "binder", names, size, set, at: stream.spanFrom(first) };
 }
 

@@ -1,6 +1,7 @@
 import type { Finding } from "../../base/finding";
 import { InputError } from "../../base/input-error";
 import { closestName, quoted } from "../../base/wording";
+import { rewriting } from "../fixes";
 import { commaSeparated, parseBinder, parseClauses, parseExpression, parseSet, parseSum } from "./parse-expression";
 import { TokenStream } from "./token-stream";
 import { STATEMENT_KEYWORDS, tokenize, type Token } from "./tokens";
@@ -72,7 +73,7 @@ class StatementParser {
       const message = "Only a constraint ends in a `for` part. Here, put it inside `sum(…)`, `max(…)` or `[…]`.";
       throw new InputError("syntax", message, stream.current);
     }
-    return stream.fail("an operator or the end of the statement");
+    return stream.fail("an operator or the end of the statement", ["for", "where", "union"]);
   }
 
   private declare(): Name {
@@ -96,7 +97,8 @@ class StatementParser {
   private declarator(): Declarator {
     const { stream } = this;
     const name = this.declare();
-    return { name, dimensions: stream.accept("[") ? stream.bracketed(() => commaSeparated(stream, parseSet)) : [] };
+    const dimensions = stream.accept("[") ? stream.bracketed(() => commaSeparated(stream, parseSet)) : [];
+    return { name, dimensions, at: stream.spanFrom(name.at) };
   }
 
   /** After a comma, a word such as `start` may be an attribute or one more variable. */
@@ -133,23 +135,27 @@ class StatementParser {
     }
     if (stream.sees(">") || stream.sees("<")) {
       const message = `A bound cannot be strict. Write \`${token.text}=\`, with a small margin such as 1e-6 if you need one.`;
-      throw new InputError("strict-inequality", message, token);
+      throw new InputError("strict-inequality", message, token, rewriting(token, `${token.text}=`));
     }
-    return stream.fail("an attribute (`>=`, `<=`, `in`, `start`, `symmetric`, `psd`, `binary` or `integer`)");
+    return stream.fail("an attribute (`>=`, `<=`, `in`, `start`, `symmetric`, `psd`, `binary` or `integer`)", [
+      ...FLAG_ATTRIBUTES,
+      "start",
+    ]);
   }
 
   private constraint(): Statement {
     const { stream, first } = this;
     const next = stream.ahead(1);
-    if (first.kind === "name" && next.kind === "name" && !next.startsLine) {
+    if (first.kind === "name" && (next.kind === "name" || next.kind === "number") && !next.startsLine) {
       const keyword = { min: "minimize", max: "maximize" }[first.text] ?? closestName(first.text, STATEMENT_KEYWORDS);
       if (typeof keyword === "string") {
-        if (keyword !== "minimize" && keyword !== "maximize")
+        if (keyword !== "minimize" && keyword !== "maximize" && next.kind === "name")
           this.declared.push({ kind: "name", text: next.text, at: next });
         throw new InputError(
           "syntax",
           `${quoted(first.text)} starts no statement. Did you mean ${quoted(keyword)}?`,
           first,
+          rewriting(first, keyword),
         );
       }
     }

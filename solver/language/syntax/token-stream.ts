@@ -1,6 +1,7 @@
 import { InputError } from "../../base/input-error";
 import { LIMITS } from "../../base/limits";
-import { quoted } from "../../base/wording";
+import { closestName, quoted } from "../../base/wording";
+import { rewriting } from "../fixes";
 import { STATEMENT_KEYWORDS, spanning, type Span, type Token } from "./tokens";
 import type { Name } from "./tree";
 
@@ -88,7 +89,7 @@ export class TokenStream {
   }
 
   expect(text: string, purpose: string): Token {
-    return this.accept(text) ?? this.fail(`${quoted(text)} ${purpose}`);
+    return this.accept(text) ?? this.fail(`${quoted(text)} ${purpose}`, [text]);
   }
 
   expectName(purpose: string): Name {
@@ -108,7 +109,7 @@ export class TokenStream {
     const inside = this.nested(read);
     const closer = CLOSERS[opener.text];
     if (!this.accept(closer)) {
-      if (!this.current.startsLine) this.fail(`${quoted(closer)} or a comma`);
+      if (!this.current.startsLine) this.fail(`${quoted(closer)} or a comma`, ["for", "where"]);
       const message = `This ${quoted(opener.text)} is not closed. Add ${quoted(closer)}, or a comma if the list goes on.`;
       throw new InputError("syntax", message, opener);
     }
@@ -134,7 +135,8 @@ export class TokenStream {
     return spanning(first, this.previous);
   }
 
-  fail(expected: string): never {
+  /** `words` could stand here, and the token may be one of them misspelt. */
+  fail(expected: string, words: readonly string[] = []): never {
     const token = this.current;
     if (this.atEnd) {
       throw new InputError("syntax", `Expected ${expected} after ${quoted(this.previous.text)}.`, this.previous);
@@ -148,7 +150,13 @@ export class TokenStream {
         token,
       );
     }
-    throw new InputError("syntax", `Expected ${expected}, but found ${quoted(token.text)}.`, token);
+    const meant = token.kind === "name" ? closestName(token.text, words) : undefined;
+    throw new InputError(
+      "syntax",
+      `Expected ${expected}, but found ${quoted(token.text)}.`,
+      token,
+      rewriting(token, meant),
+    );
   }
 
   /** After an error, moves to the start of the next statement. */

@@ -54,7 +54,15 @@ const PATTERNS: readonly [Token["kind"] | "space", RegExp][] = [
   ["string", /["“][^"”\r\n]*["”]/y],
   ["stray", /[^]/uy],
 ];
+const SPACE = 32;
 const LINE_BREAK = /\r\n?|\n/y;
+
+/** For each ASCII character, the first pattern that can start with it. */
+const FIRST_PATTERNS = Array.from({ length: 128 }, (_, code) =>
+  PATTERNS.findIndex(([, pattern]) =>
+    ["", "0", "=", '"'].some((rest) => matchEnd(pattern, String.fromCharCode(code) + rest, 0) >= 0),
+  ),
+);
 
 export function spanning(first: Span, last: Span): Span {
   const { start, line, column } = first;
@@ -95,15 +103,16 @@ export function tokenize(text: string): Token[] {
     startsLine = false;
   };
   for (let start = 0; start < text.length;) {
-    let end = matchEnd(LINE_BREAK, text, start);
-    if (end >= 0) {
+    const code = text.charCodeAt(start);
+    let end = code === SPACE ? start + 1 : code < SPACE ? matchEnd(LINE_BREAK, text, start) : -1;
+    if (end >= 0 && code !== SPACE) {
       line++;
       lineStart = end;
       startsLine = true;
     }
-    for (let p = 0; end < 0; p++) {
-      const [kind, pattern] = PATTERNS[p];
-      end = matchEnd(pattern, text, start);
+    for (let p = FIRST_PATTERNS[code] ?? 0; end < 0; p++) {
+      const kind = PATTERNS[p][0];
+      end = matchEnd(PATTERNS[p][1], text, start);
       if (end >= 0 && kind !== "space") push(kind, start, end);
     }
     start = end;

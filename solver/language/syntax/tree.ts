@@ -65,6 +65,7 @@ export type Expression =
 export type ExpressionOf<Kind extends Expression["kind"]> = Expression & { kind: Kind };
 
 export interface Declarator {
+  at: Span;
   name: Name;
   dimensions: Expression[];
 }
@@ -129,6 +130,36 @@ export function childrenOf(expression: Expression): Expression[] {
       return expression.members;
     case "generator":
       return [expression.body, ...expression.clauses.flatMap(clauseExpressions)];
+  }
+}
+
+/** The outermost expressions of a statement. */
+export function expressionsOf(statement: Statement): Expression[] {
+  switch (statement.kind) {
+    case "param":
+      return [...statement.binders.flatMap(clauseExpressions), statement.value];
+    case "def":
+      return [statement.body];
+    case "var":
+    case "recourse":
+      return [
+        ...statement.declarators.flatMap(({ dimensions }) => dimensions),
+        ...statement.attributes.flatMap((attribute) => ("value" in attribute ? [attribute.value] : [])),
+      ];
+    case "random":
+      return [...statement.declarator.dimensions, statement.distribution];
+    case "constraint":
+      return [statement.body, ...statement.clauses.flatMap(clauseExpressions)];
+    default:
+      return "value" in statement ? [statement.value] : [];
+  }
+}
+
+/** Visits the expressions and all that are inside them, outer ones first. */
+export function visitExpressions(roots: readonly Expression[], visit: (expression: Expression) => void): void {
+  for (const root of roots) {
+    visit(root);
+    if (root.kind !== "name" && root.kind !== "number") visitExpressions(childrenOf(root), visit);
   }
 }
 

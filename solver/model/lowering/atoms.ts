@@ -3,6 +3,7 @@ import type { Aggregate } from "../functions/aggregate";
 import { isPower, type ScalarFunction } from "../functions/scalar";
 import { rangeProduct, signOf, signProduct, type Range, type Sign } from "../range";
 import type { Bounds } from "../bounds";
+import { announceEntries, announceWork } from "../work";
 import type { Linear } from "./linear";
 
 /** Σ value[k] * x[row[k]] * x[col[k]]; a pair may come several times, in either order. */
@@ -44,6 +45,7 @@ export class AtomTable {
   ) {}
 
   add(atom: Atom): number {
+    announceWork(8);
     return this.unknowns + this.atoms.push(atom) - 1;
   }
 
@@ -53,6 +55,7 @@ export class AtomTable {
   }
 
   isAffine(form: Linear): boolean {
+    announceEntries(form.columns.length);
     for (let k = 0; k < form.columns.length; k++) if (form.columns[k] >= this.unknowns) return false;
     return true;
   }
@@ -60,6 +63,7 @@ export class AtomTable {
   rangeOf(form: Linear): Range {
     let [lower, upper] = [form.constant, form.constant];
     for (let k = 0; k < form.columns.length && (lower > -Infinity || upper < Infinity); k++) {
+      announceWork(1);
       const [least, most] = rangeProduct([form.weights[k], form.weights[k]], this.columnRange(form.columns[k]));
       lower += least;
       upper += most;

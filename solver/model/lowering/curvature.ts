@@ -8,6 +8,8 @@ export interface PlacedAtom {
   readonly need: Need;
   /** Whether its own curvature is what its place needs. */
   readonly fits: boolean;
+  /** The atom in whose argument it stands. */
+  readonly within?: PlacedAtom;
 }
 
 export function needOfTerm(need: Need, weight: number): Need {
@@ -21,15 +23,17 @@ export function visitAtoms(
   need: Need,
   visit: (placed: PlacedAtom) => void,
   seen = new Set<number>(),
+  within?: PlacedAtom,
 ): void {
   form.columns.forEach((column, k) => {
     const atom = table.atomAt(column);
     const own = needOfTerm(need, form.weights[k]);
     if (!atom || seen.has(3 * column + own)) return;
     seen.add(3 * column + own);
-    visit({ atom, need: own, fits: own !== 0 && table.curvatureOf(atom) === own });
+    const placed = { atom, need: own, fits: own !== 0 && table.curvatureOf(atom) === own, within };
+    visit(placed);
     atom.args.forEach((arg, position) =>
-      visitAtoms(table, arg, table.needOfArgument(atom, position, own), visit, seen),
+      visitAtoms(table, arg, table.needOfArgument(atom, position, own), visit, seen, placed),
     );
   });
 }

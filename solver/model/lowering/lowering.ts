@@ -4,6 +4,7 @@ import { EXP, LOG } from "../functions/scalar";
 import { Degree, columnOf, sizeOf, sourceOf, spreadEntry, type Node, type NodeOf } from "../graph";
 import { ALL_REALS } from "../range";
 import { evidentShape } from "../evident-shape";
+import { announceEntries, announceWork } from "../work";
 import type { AtomTable } from "./atoms";
 import { Accumulator, columnForm, type Linear } from "./linear";
 import { AtomMaker } from "./paper-notation";
@@ -35,10 +36,12 @@ export class Lowering {
   }
 
   entry(node: Node, entry: number): Linear {
+    announceWork(6);
     return this.maker.regrouped(this.form(node, entry));
   }
 
   entries(node: Node): Linear[] {
+    announceWork(sizeOf(node));
     return Array.from({ length: sizeOf(node) }, (_, entry) => this.entry(node, entry));
   }
 
@@ -53,9 +56,12 @@ export class Lowering {
   }
 
   private push(node: Node, entry: number, weight: number): void {
+    announceWork(1);
     if (weight === 0) return;
-    if (isWorthKeeping(node)) this.sum.addForm(this.form(node, entry), weight);
-    else this.expand(node, entry, weight);
+    if (!isWorthKeeping(node)) return this.expand(node, entry, weight);
+    const form = this.form(node, entry);
+    announceEntries(2 * form.columns.length);
+    this.sum.addForm(form, weight);
   }
 
   private expand(node: Node, entry: number, weight: number): void {

@@ -2,6 +2,7 @@
 import type { Location } from "../../base/finding";
 import { GEOMETRIC_MEAN, LOG_SUM_EXP, NORM, QUADRATIC_OVER_LINEAR, type Aggregate } from "../functions/aggregate";
 import { LOG, RECIPROCAL, SQUARE, X_LOG_X, isPower, powerFunction, type ScalarFunction } from "../functions/scalar";
+import { announceWork } from "../work";
 import { isSumOfSquares, type Atom, type AtomTable, type QuadraticTerms } from "./atoms";
 import {
   columnForm,
@@ -24,6 +25,7 @@ function ratioOf(a: Linear, b: Linear): number | undefined {
 }
 
 function addProduct(terms: QuadraticTerms, weight: number, a: Linear, b: Linear): void {
+  announceWork(3 * a.columns.length * b.columns.length);
   a.columns.forEach((i, p) => b.columns.forEach((j, q) => addTerm(terms, i, j, weight * a.weights[p] * b.weights[q])));
 }
 

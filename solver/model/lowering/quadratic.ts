@@ -1,5 +1,6 @@
 // Tests whether a quadratic form is a sum of squares, and finds the squares.
 import { cholesky, symmetricEigen } from "../../linalg/dense";
+import { announceFlops, announceWork } from "../work";
 import type { QuadraticTerms } from "./atoms";
 import { Accumulator, type Linear } from "./linear";
 
@@ -57,6 +58,7 @@ type Square = (readonly [position: number, weight: number])[];
 
 function denseSquares({ columns, terms }: Component): Square[] | undefined {
   const n = columns.length;
+  announceWork(n * n);
   const matrix = new Float64Array(n * n);
   const gross = new Float64Array(n);
   terms.value.forEach((value, k) => {
@@ -73,6 +75,7 @@ function denseSquares({ columns, terms }: Component): Square[] | undefined {
   if (!matrix.every((entry) => Math.abs(entry) <= 1 + 1e-9)) return undefined;
   const lower = cholesky(matrix, n);
   if (lower) return columns.map((_, j) => columns.map((_, i) => [i, lower[i * n + j] * scale[i]] as const).slice(j));
+  announceFlops(10 * n ** 3);
   const { values, vectors } = symmetricEigen(matrix, n);
   const noise = EIGENVALUE_NOISE * n;
   if (!(values[0] >= -100 * noise)) return undefined;

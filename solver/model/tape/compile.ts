@@ -1,6 +1,7 @@
 import type { Location } from "../../base/finding";
 import { MAX, NORM } from "../functions/aggregate";
 import { columnOf, sizeOf, sourceOf, spreadEntry, type Condition, type IndexSymbol, type Node } from "../graph";
+import { announceWork } from "../work";
 import { USES_INDEX, USES_VARIABLE, type Instruction, type Tape, type Test } from "./tape";
 
 type Extras = Partial<Pick<Instruction, "number" | "fn" | "aggregate" | "test">>;
@@ -25,6 +26,7 @@ class Compiler {
   }
 
   allSlots(node: Node): number[] {
+    announceWork(sizeOf(node));
     return Array.from({ length: sizeOf(node) }, (_, entry) => this.slot(node, entry));
   }
 
@@ -34,6 +36,7 @@ class Compiler {
     at: Location,
     { number = 0, fn, aggregate, test }: Extras = {},
   ): number {
+    announceWork(12 + args.length);
     let uses = op === "variable" ? USES_VARIABLE : op === "index" ? USES_INDEX : 0;
     for (const arg of args) uses |= this.instructions[arg].uses;
     return this.instructions.push({ op, args, number, fn, aggregate, test, uses, at }) - 1;
@@ -56,6 +59,7 @@ class Compiler {
   }
 
   private addPair(pairs: number[], a: Node, i: number, b: Node, j: number): void {
+    announceWork(1);
     if ((a.op === "constant" && a.data[i] === 0) || (b.op === "constant" && b.data[j] === 0)) return;
     pairs.push(this.slot(a, i), this.slot(b, j));
   }

@@ -1,5 +1,6 @@
 import { relationHolds } from "../evaluate";
 import { invert } from "../operations";
+import { announceEntries } from "../work";
 import { USES_INDEX, USES_VARIABLE, type Instruction, type Tape, type Test } from "./tape";
 
 function passes(test: Test, slots: Float64Array): boolean {
@@ -70,6 +71,7 @@ export class TapeRunner {
     const { slots } = this;
     const { instructions } = this.tape;
     const steps = this.stages[stage];
+    announceEntries(4 + 3 * steps.length);
     for (let step = 0; step < steps.length; step++) {
       const slot = steps[step];
       const instruction = instructions[slot];
