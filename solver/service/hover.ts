@@ -17,7 +17,7 @@ export interface Hover {
 
 function expressionFacts(source: Source, expression: Expression | undefined): string | undefined {
   if (expression?.kind === "number") return factsOf(source, { values: [expression.value], count: 1 });
-  return expression && factsOf(source, source.observed.get(expression) ?? source.observed.get(ungrouped(expression)));
+  return expression && factsOf(source, source.observed(expression) ?? source.observed(ungrouped(expression)));
 }
 
 const labelled = (label: string, facts: string | undefined): string | undefined => facts && `**${label}**: ${facts}`;

@@ -18,13 +18,13 @@ export interface Replacement {
   readonly text: string;
 }
 
-/** An expression has a value for each member of a family and each call of a `def`. The first few are kept. */
+/** An expression has a value for each member of a family and each call of a `def`. These are the first few. */
 export interface Observed {
   readonly values: Value[];
-  count: number;
+  readonly count: number;
 }
 
-const MOST_KEPT_VALUES = 32;
+const MOST_CASES = 32;
 
 export function resolvedTree(text: string): SyntaxTree {
   const tree = parse(text);
@@ -38,7 +38,9 @@ export class Source {
   readonly findings: Finding[];
   /** Absent if the check failed as a whole. What needs only names still works then. */
   readonly loaded?: Loaded;
-  readonly observed = new Map<Expression, Observed>();
+  /** Each expression and its value, as the check came to them. Only a hover pays for a search. */
+  private readonly expressions: Expression[] = [];
+  private readonly values: Value[] = [];
   private index?: Names;
 
   constructor(
@@ -63,11 +65,15 @@ export class Source {
     return this.text.slice(start, end);
   }
 
+  observed(expression: Expression): Observed | undefined {
+    const values = this.values.filter((_, k) => this.expressions[k] === expression);
+    return values.length > 0 ? { values: values.slice(0, MOST_CASES), count: values.length } : undefined;
+  }
+
   private keep(expression: Expression, value: Value): void {
     // A literal says its own value.
     if (expression.kind === "number") return;
-    const known = this.observed.get(expression);
-    if (!known) this.observed.set(expression, { values: [value], count: 1 });
-    else if (known.count++ < MOST_KEPT_VALUES) known.values.push(value);
+    this.expressions.push(expression);
+    this.values.push(value);
   }
 }
