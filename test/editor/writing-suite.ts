@@ -106,7 +106,10 @@ export const TESTS: Record<string, () => Promise<void>> = {
     const [fix] = await provided<CodeAction[]>("CodeActionProvider", document, document.lineAt(1).range, "quickfix");
     assert.ok(fix.edit && (await workspace.applyEdit(fix.edit)));
     const formatting = new WorkspaceEdit();
-    formatting.set(document.uri, await provided<TextEdit[]>("FormatDocumentProvider", document));
+    formatting.set(
+      document.uri,
+      await provided<TextEdit[]>("FormatDocumentProvider", document, { tabSize: 2, insertSpaces: true }),
+    );
     await workspace.applyEdit(formatting);
     assert.match(document.getText(), /^var speed >= 1 +# kept\nminimize speed\n$/);
     await document.save();
