@@ -167,7 +167,7 @@ function constantPower(a: Value, p: number, at: Location): Value {
   if (p === 0) return valueOf(build.filled(1, shapeOf(a), at));
   if (p === 1) return mapParts(a, at, (part) => part);
   if (typeof a === "number" || !a.im)
-    return applyScalar(p === 2 ? SQUARE : powerFunction(p), `The power ${brief(p)}`, a, at);
+    return applyScalar(p === 2 ? SQUARE : powerFunction(p), `The power ${Number.isInteger(p) ? p : brief(p)}`, a, at);
   const whole = wholeNumber(p, "The exponent of a complex number", at);
   if (a.logarithm !== undefined) return exponential(timesEntrywise(whole, a.logarithm, at), at);
   const positive = byRepeatedSquaring(a, Math.abs(whole), (left, right) => timesEntrywise(left, right, at));

@@ -129,17 +129,17 @@ function refuseJuxtaposition(stream: TokenStream): void {
   throw new InputError("missing-operator", message, spanning(previous, current), { fixes });
 }
 
+function refuseColonRange(stream: TokenStream): void {
+  if (!stream.sees(":")) return;
+  const { current } = stream;
+  throw new InputError("syntax", "A range is written `a..b`, not `a:b`.", current, rewriting(current, ".."));
+}
+
 function parseSubscript(stream: TokenStream): Expression {
   const colon = stream.accept(":");
   if (colon) return { kind: "all", at: colon };
   const subscript = parseExpression(stream);
-  if (stream.sees(":"))
-    throw new InputError(
-      "syntax",
-      "A range is written `a..b`, not `a:b`.",
-      stream.current,
-      rewriting(stream.current, ".."),
-    );
+  refuseColonRange(stream);
   return subscript;
 }
 
@@ -209,13 +209,7 @@ export function parseBinder(stream: TokenStream): Binder {
   if (size && !stream.sees("in")) return { kind: "binder", names, size, at: stream.spanFrom(first) };
   stream.expect("in", "and a set");
   const set = parseSet(stream);
-  if (stream.sees(":"))
-    throw new InputError(
-      "syntax",
-      "A range is written `a..b`, not `a:b`.",
-      stream.current,
-      rewriting(stream.current, ".."),
-    );
+  refuseColonRange(stream);
   return { kind: "binder", names, size, set, at: stream.spanFrom(first) };
 }
 
