@@ -1,6 +1,7 @@
 import { commands, type ExtensionContext, window } from "vscode";
 import { createCommands } from "./commands";
 import { explain, EXPLAIN_COMMAND } from "./manual";
+import { ResultsPanel } from "./panel/results-panel";
 import { ServerConnection } from "./server-connection";
 import { solveOnSave } from "./solve-on-save";
 import { Solves } from "./solves";
@@ -12,13 +13,17 @@ export async function activate(context: ExtensionContext): Promise<void> {
   server = new ServerConnection(context.asAbsolutePath("dist/server.js"));
   const log = window.createOutputChannel("Slater", "slater-log");
   const statusBar = new StatusBar();
-  const solves = new Solves(server, log, statusBar);
+  const panel = new ResultsPanel(context.extensionUri);
+  const solves = new Solves(server, log, statusBar, panel);
 
   context.subscriptions.push(
     log,
     statusBar,
+    panel,
     solveOnSave(solves),
     server.onNotification("slater/progress", (progress) => solves.showProgress(progress)),
+    server.onNotification("slater/view", (view) => solves.showView(view)),
+    commands.registerCommand("slater.showResults", () => panel.show()),
     commands.registerCommand(EXPLAIN_COMMAND, (code: string) => explain(context.extensionUri, code)),
     ...Object.entries(createCommands(server, solves, log, context.extensionUri)).map(([id, run]) =>
       commands.registerCommand(id, run),

@@ -1,6 +1,7 @@
-import { posix } from "node:path";
 import { commands, type OutputChannel, type TextDocument, window } from "vscode";
-import type { ProgressParams, SolveResponse } from "../server/protocol";
+import type { ProgressParams, SolveResponse, ViewParams } from "../server/protocol";
+import type { SolveRecord } from "./panel/record";
+import type { ResultsPanel } from "./panel/results-panel";
 import { lostResponse, type ServerConnection } from "./server-connection";
 import type { StatusBar } from "./status-bar";
 
@@ -10,9 +11,10 @@ export interface RunningSolve {
   label: string;
   headline: string;
   isStopping?: boolean;
+  record: SolveRecord;
 }
 
-/** Starts and cancels solves, and shows them in the log and the status bar. */
+/** Starts and cancels solves, and shows them in the log, the status bar and the results panel. */
 export class Solves {
   /** In the order of their start. A document has two while a new solve waits for the old one to stop. */
   private readonly running = new Set<RunningSolve>();
@@ -21,6 +23,7 @@ export class Solves {
     private readonly server: ServerConnection,
     private readonly log: OutputChannel,
     private readonly statusBar: StatusBar,
+    private readonly panel: ResultsPanel,
   ) {}
 
   /** One for each document. */
@@ -30,7 +33,8 @@ export class Solves {
 
   async solve(document: TextDocument, method?: string): Promise<SolveResponse> {
     const { version } = document;
-    const solve = { uri: document.uri.toString(), label: posix.basename(document.uri.path), headline: "starting" };
+    const record = this.panel.begin(document);
+    const solve = { uri: document.uri.toString(), label: record.label, headline: "starting", record };
     if (this.running.size === 0) this.log.clear();
     this.log.show(true);
     this.running.add(solve);
@@ -38,9 +42,10 @@ export class Solves {
     this.showStartOrEnd();
 
     const response = await this.server
-      .request("slater/solve", { uri: solve.uri, method })
+      .request("slater/solve", { uri: solve.uri, method, view: record.isWatched })
       .catch((error: unknown) => lostResponse(error, version));
     this.showResponse(solve, response, document.version !== response.version);
+    record.end(response);
     this.running.delete(solve);
     const waiting = this.oldestOf(solve.uri);
     if (waiting) this.announce(waiting);
@@ -59,7 +64,12 @@ export class Solves {
     if (!solve) return;
     if (isLogged) this.write(solve, event.text);
     solve.headline = headline ?? solve.headline;
+    solve.record.progress(event);
     this.showRunning();
+  }
+
+  showView({ uri, event }: ViewParams): void {
+    this.oldestOf(uri)?.record.view(event);
   }
 
   private oldestOf(uri: string): RunningSolve | undefined {

@@ -19,7 +19,29 @@ const shareEngine = {
   },
 };
 
+/** Every browser that VS Code runs in reads woff2, so KaTeX's other two copies of each font stay out. */
+const onlyWoff2 = {
+  name: "only-woff2",
+  setup(bundler) {
+    bundler.onLoad({ filter: /katex\.css$/ }, ({ path }) => ({
+      contents: readFileSync(path, "utf8").replace(/,\s*url\([^)]*\.(woff|ttf)\)\s*format\([^)]*\)/g, ""),
+      loader: "css",
+    }));
+  },
+};
+
 try {
+  await build({
+    entryPoints: { panel: "client/panel/view/main.ts", style: "client/panel/view/style.css" },
+    outdir: "dist/panel",
+    bundle: true,
+    minify: true,
+    target: "es2022",
+    loader: { ".woff2": "file" },
+    assetNames: "fonts/[name]",
+    logLevel: "warning",
+    plugins: [onlyWoff2],
+  });
   await build({
     ...nodeBundle,
     entryPoints: {

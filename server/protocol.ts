@@ -1,9 +1,11 @@
 // Slater's additions to the language server protocol. Both ends import this module and nothing else of each other.
 import type { Diagnosis } from "../solver/base/diagnosis";
 import type { ProgressEvent } from "../solver/base/progress";
-import type { Result, Status } from "../solver/base/result";
+import type { Result } from "../solver/base/result";
+import type { ViewEvent } from "../solver/base/view";
 
-export type { Status };
+export type * from "../solver/base/result";
+export type * from "../solver/base/view";
 
 export const LANGUAGE_ID = "slater";
 
@@ -19,6 +21,8 @@ export interface DocumentParams {
 export interface SolveParams extends DocumentParams {
   /** Overrides the document's `option method`. */
   method?: string;
+  /** Asks for `slater/view` notifications. */
+  view?: boolean;
 }
 
 export interface DiagnoseParams extends DocumentParams {
@@ -59,6 +63,11 @@ export interface ProgressParams extends DocumentParams {
   isLogged: boolean;
 }
 
+export interface ViewParams extends DocumentParams {
+  version: number;
+  event: ViewEvent;
+}
+
 export interface MethodChoice {
   id: string;
   summary: string;
@@ -79,4 +88,6 @@ export interface Requests {
 /** Notifications from the server to the editor. */
 export interface Notifications {
   "slater/progress": ProgressParams;
+  /** The typeset problem, then plots as the solve goes and just before its response. */
+  "slater/view": ViewParams;
 }

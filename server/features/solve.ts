@@ -50,19 +50,24 @@ function isLogged({ logDetail }: SolveSettings, { kind }: ProgressEvent): boolea
 
 /** Answers `slater/solve` and `slater/cancel`, and streams `slater/progress` in between. */
 export function serveSolve({ connection, documents, jobs, diagnostics, results, settings }: SolveServices): Solver {
-  const solve: Solver = async ({ uri, method }, token = CancellationToken.None) => {
+  const solve: Solver = async ({ uri, method, view }, token = CancellationToken.None) => {
     const snapshot = requestedSnapshot(documents, uri);
     const { version, text } = snapshot;
     const options = { ...optionsFrom(settings(), text), path: documentPath(uri), method: method ?? undefined };
     results.begin(uri);
-    const outcome = await jobs.run(uri, { kind: "solve", text, options }, token, (event) =>
-      notify(connection, "slater/progress", {
-        uri,
-        version,
-        event,
-        headline: renderProgressHeadline(event),
-        isLogged: isLogged(settings(), event),
-      }),
+    const outcome = await jobs.run(
+      uri,
+      { kind: "solve", text, view, options },
+      token,
+      (event) =>
+        notify(connection, "slater/progress", {
+          uri,
+          version,
+          event,
+          headline: renderProgressHeadline(event),
+          isLogged: isLogged(settings(), event),
+        }),
+      (event) => notify(connection, "slater/view", { uri, version, event }),
     );
     const result = outcome.kind === "finished" ? outcome.result : undefined;
     results.end(snapshot, result);

@@ -11,13 +11,14 @@ function send(message: FromChild): void {
   process.send?.(message, () => undefined);
 }
 
-async function run({ kind, text, options }: Task): Promise<void> {
+async function run({ kind, text, view, options }: Task): Promise<void> {
   running = new AbortController();
   send({ kind: "started" });
   const result = await { solve, diagnose }[kind](text, {
     ...options,
     signal: running.signal,
     onProgress: (event) => send({ kind: "progress", event }),
+    onView: view ? (event) => send({ kind: "view", event }) : undefined,
   });
   send({ kind: "result", result });
 }

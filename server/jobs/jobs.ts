@@ -1,7 +1,7 @@
 import type { CancellationToken } from "vscode-languageserver/node";
 import type { Task, TaskKind } from "./messages";
 import type { ProcessPool } from "./process-pool";
-import type { Outcome, ProgressListener } from "./solver-process";
+import type { Outcome, ProgressListener, ViewListener } from "./solver-process";
 
 interface Job {
   outcome: Promise<Outcome>;
@@ -20,12 +20,13 @@ export class Jobs {
     task: Task<Kind>,
     token: CancellationToken,
     onProgress: ProgressListener,
+    onView?: ViewListener,
   ): Promise<Outcome<Kind>> {
     const earlier = this.latest.get(uri);
     earlier?.cancel();
     const controller = new AbortController();
     const outcome = Promise.allSettled([earlier?.outcome])
-      .then(() => this.pool.run(task, controller.signal, onProgress))
+      .then(() => this.pool.run(task, controller.signal, onProgress, onView))
       .finally(() => {
         if (this.latest.get(uri) === job) this.latest.delete(uri);
       });

@@ -2,6 +2,7 @@
 import type { Diagnosis } from "../../solver/base/diagnosis";
 import type { ProgressEvent } from "../../solver/base/progress";
 import type { Result } from "../../solver/base/result";
+import type { ViewEvent } from "../../solver/base/view";
 
 /** What each kind of task ends with. */
 export interface Results {
@@ -14,10 +15,15 @@ export type TaskKind = keyof Results;
 export interface Task<Kind extends TaskKind = TaskKind> {
   kind: Kind;
   text: string;
+  /** Whether someone watches the plots. */
+  view?: boolean;
   options: { path?: string; method?: string; tol?: number; timeLimit?: number; threads?: number };
 }
 
 export type ToChild = Task | { kind: "cancel" };
 
 export type FromChild =
-  { kind: "started" } | { kind: "progress"; event: ProgressEvent } | { kind: "result"; result: Results[TaskKind] };
+  | { kind: "started" }
+  | { kind: "progress"; event: ProgressEvent }
+  | { kind: "view"; event: ViewEvent }
+  | { kind: "result"; result: Results[TaskKind] };

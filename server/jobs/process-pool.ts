@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Task, TaskKind } from "./messages";
-import { type Outcome, type ProgressListener, SolverProcess } from "./solver-process";
+import { type Outcome, type ProgressListener, SolverProcess, type ViewListener } from "./solver-process";
 
 const PROGRAM = join(__dirname, "solver-child.js");
 
@@ -23,12 +23,13 @@ export class ProcessPool {
     task: Task<Kind>,
     signal: AbortSignal,
     onProgress?: ProgressListener,
+    onView?: ViewListener,
   ): Promise<Outcome<Kind>> {
     const solver = this.spare?.isAlive ? this.spare : this.spawn();
     this.spare = undefined;
     this.busy.add(solver);
     const start = performance.now();
-    const outcome = await solver.run(task, signal, onProgress);
+    const outcome = await solver.run(task, signal, onProgress, onView);
     this.busy.delete(solver);
     this.release(solver, outcome, (performance.now() - start) / 1000);
     return outcome;

@@ -1,12 +1,15 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { constants, setPriority } from "node:os";
 import type { ProgressEvent } from "../../solver/base/progress";
+import type { ViewEvent } from "../../solver/base/view";
 import type { FromChild, Results, Task, TaskKind, ToChild } from "./messages";
 
 export type Outcome<Kind extends TaskKind = TaskKind> =
   { kind: "finished"; result: Results[Kind] } | { kind: "lost"; cancelled: boolean; message: string };
 
 export type ProgressListener = (event: ProgressEvent) => void;
+
+export type ViewListener = (event: ViewEvent) => void;
 
 /** How long a task may take to stop. A solve has its best point to verify; a diagnosis has little to lose. */
 const GRACE_MILLISECONDS: Record<TaskKind, number> = { solve: 30_000, diagnose: 250 };
@@ -21,7 +24,12 @@ function describeExit(code: number | null, signal: NodeJS.Signals | null): strin
 /** One background process, seen from the server. It runs one task at a time. */
 export class SolverProcess {
   private readonly child: ChildProcess;
-  private current?: { onStart: () => void; onProgress?: ProgressListener; settle: (outcome: Outcome) => void };
+  private current?: {
+    onStart: () => void;
+    onProgress?: ProgressListener;
+    onView?: ViewListener;
+    settle: (outcome: Outcome) => void;
+  };
   private hasEnded = false;
 
   constructor(
@@ -38,6 +46,7 @@ export class SolverProcess {
     this.child.on("message", (message: FromChild) => {
       if (message.kind === "started") this.current?.onStart();
       else if (message.kind === "progress") this.current?.onProgress?.(message.event);
+      else if (message.kind === "view") this.current?.onView?.(message.event);
       else this.current?.settle({ kind: "finished", result: message.result });
     });
     this.child.on("exit", (code, signal) => this.end(describeExit(code, signal)));
@@ -62,6 +71,7 @@ export class SolverProcess {
     task: Task<Kind>,
     signal: AbortSignal,
     onProgress?: ProgressListener,
+    onView?: ViewListener,
   ): Promise<Outcome<Kind>> {
     return new Promise((resolve) => {
       const deadlines: NodeJS.Timeout[] = [];
@@ -82,7 +92,7 @@ export class SolverProcess {
         this.current = undefined;
         resolve(outcome as Outcome<Kind>);
       };
-      this.current = { onStart, onProgress, settle };
+      this.current = { onStart, onProgress, onView, settle };
       this.send(task);
       if (signal.aborted) cancel();
       else signal.addEventListener("abort", cancel);

@@ -2,6 +2,7 @@ import type { Location } from "../base/finding";
 import { FILE_START, InputError } from "../base/input-error";
 import type { ProgressEvent } from "../base/progress";
 import type { Numbers } from "../base/result";
+import type { ViewEvent } from "../base/view";
 import { brief, didYouMean, listed, quoted } from "../base/wording";
 import type { OptionSpec, OptionValue } from "../methods/method";
 import { METHODS } from "../methods/registry";
@@ -27,6 +28,8 @@ export interface SolveOptions extends Omit<CheckOptions, "quick"> {
   options?: Record<string, OptionValue>;
   signal?: AbortSignal;
   onProgress?: (event: ProgressEvent) => void;
+  /** Asks for the typeset problem, and for plots during the solve and at its end. Without it none are computed. */
+  onView?: (event: ViewEvent) => void;
 }
 
 export const GENERAL_OPTIONS = {

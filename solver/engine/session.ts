@@ -2,6 +2,7 @@ import type { IterationFigures, ProgressEvent } from "../base/progress";
 import type { LogColumn, Method, OptionSpec, OptionValue, Run } from "../methods/method";
 import type { Interruption } from "../verify/verify";
 import { GENERAL_OPTIONS, type Settings, type SolveOptions } from "./options";
+import { Viewer } from "./view/viewer";
 
 /** Milliseconds between turns of the event loop, in which a cancel can arrive and progress can leave. */
 const TURN = 25;
@@ -22,12 +23,14 @@ function cell(column: LogColumn, value: number | undefined): string {
 /** The clock, the stop signal and the log of one solve. */
 export class Session {
   interruption?: Interruption;
+  readonly viewer?: Viewer;
   private readonly started = performance.now();
   private lastTurn = this.started;
   private timeLimit: number;
 
   constructor(private readonly options: SolveOptions) {
     this.timeLimit = options.timeLimit ?? Infinity;
+    this.viewer = options.onView && new Viewer(options.onView);
   }
 
   get seconds(): number {
@@ -77,8 +80,9 @@ export class Session {
       option: (spec: OptionSpec): OptionValue => settings.value(spec),
       log: (text) => this.log(text),
       proceed: () => this.proceed(),
-      iteration: (iteration: number, cells, figures: IterationFigures): void => {
+      iteration: (iteration: number, cells, figures: IterationFigures, point): void => {
         if (iteration >= settings.number(GENERAL_OPTIONS.maxIterations)) this.interruption ??= "limit";
+        this.viewer?.iteration(iteration, figures, point);
         if (!this.options.onProgress) return;
         const { seconds } = this;
         const text = line(

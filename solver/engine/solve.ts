@@ -36,6 +36,7 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   session.log(`Problem: ${problemClass(instance, structure)} with ${problemSize(instance)}`);
   session.log(`Method: ${method.id}${asked === "auto" ? " (chosen by auto)" : ""}`);
 
+  session.viewer?.begin(text, analysis, instance);
   const run = session.begin(method, settings);
   const candidate = await method.run(problem, run);
   const verdict = verify(instance, candidate, run.tol, session.interruption);
@@ -48,7 +49,7 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   const { verdict: last } = diagnosis.solution;
   const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
   const fields = { ...verdictFields(instance, last), slater: diagnosis.slater };
-  return integrals.qualified(
+  const result = integrals.qualified(
     {
       ...emptyResult(last.status, all, session.seconds),
       ...fields,
@@ -57,6 +58,8 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
     },
     session,
   );
+  session.viewer?.end(last, result);
+  return result;
 }
 
 async function solving(text: () => string, options: SolveOptions): Promise<Result> {

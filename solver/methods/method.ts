@@ -27,8 +27,16 @@ export interface Run {
   /** The value of one of the method's own options. */
   option(spec: OptionSpec): OptionValue;
   log(text: string): void;
-  /** Logs one iteration, with a cell for each of the method's columns. Objective values are in the user's sense. */
-  iteration(number: number, cells: readonly (number | undefined)[], figures: IterationFigures): void;
+  /**
+   * Logs one iteration, with a cell for each of the method's columns. Objective values are in the user's sense.
+   * `point` gives the iterate, and is called only when a picture of it is due.
+   */
+  iteration(
+    number: number,
+    cells: readonly (number | undefined)[],
+    figures: IterationFigures,
+    point?: () => Float64Array,
+  ): void;
   /** False once the user, the clock or the limit on iterations has stopped the run. It lets the event loop turn. */
   proceed(): boolean | Promise<boolean>;
 }

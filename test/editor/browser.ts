@@ -4,20 +4,29 @@ import { type CodeServer, EDITOR_PACKAGES } from "../../scripts/code-server";
 import { findProgram } from "../../scripts/find-program";
 
 // The part of Playwright that the tests use. It is installed with code-server, so its own types may be absent.
-export interface Locator {
-  click(): Promise<void>;
-  fill(text: string): Promise<void>;
-  waitFor(): Promise<void>;
-  first(): Locator;
-  locator(selector: string): Locator;
-  contentFrame(): { locator(selector: string): Locator };
-  evaluate<T>(read: (element: { getBoundingClientRect(): { top: number } }) => T): Promise<T>;
+export interface Finder {
+  locator(selector: string, options?: { hasText: string | RegExp }): Locator;
 }
 
-export interface Page {
-  keyboard: { press(key: string): Promise<void> };
+export interface Locator extends Finder {
+  click(): Promise<void>;
+  fill(text: string): Promise<void>;
+  focus(): Promise<void>;
+  selectOption(label: string): Promise<unknown>;
+  waitFor(options?: { state: "attached" | "detached" }): Promise<void>;
+  count(): Promise<number>;
+  allTextContents(): Promise<string[]>;
+  first(): Locator;
+  last(): Locator;
+  contentFrame(): Finder;
+  evaluate<T, Element = { getBoundingClientRect(): { top: number } }>(read: (element: Element) => T): Promise<T>;
+}
+
+export interface Page extends Finder {
+  keyboard: { press(key: string): Promise<void>; type(text: string): Promise<void> };
   goto(url: string): Promise<unknown>;
-  locator(selector: string, options?: { hasText: string | RegExp }): Locator;
+  evaluate<T>(expression: string): Promise<T>;
+  on(event: "console", listener: (message: { text(): string }) => void): void;
   exposeFunction(name: string, callback: (...args: never[]) => void): Promise<unknown>;
   setDefaultTimeout(milliseconds: number): void;
   screenshot(options: { path: string }): Promise<unknown>;
@@ -25,7 +34,7 @@ export interface Page {
 }
 
 export interface Browser {
-  newPage(options?: { viewport: { width: number; height: number } }): Promise<Page>;
+  newPage(options?: { viewport: { width: number; height: number }; permissions?: string[] }): Promise<Page>;
   close(): Promise<void>;
 }
 
@@ -34,6 +43,27 @@ interface Playwright {
 }
 
 const SUITE_LIMIT_MILLISECONDS = 360_000;
+
+export async function openFile(page: Page, file: string): Promise<void> {
+  await page.locator(".explorer-folders-view .monaco-list-row", { hasText: file }).click();
+  await page.locator(`.editor-instance .monaco-editor[data-uri$="/${file}"]`).waitFor();
+}
+
+export const pick = (page: Page, label: RegExp) =>
+  page.locator(".quick-input-list .label-name", { hasText: label }).first().click();
+
+export async function runCommand(page: Page, title: string): Promise<void> {
+  await page.keyboard.press("F1");
+  await page.locator(".quick-input-widget input").fill(`>${title}`);
+  await pick(page, new RegExp(`^${title}(…|\\.\\.\\.)?$`));
+}
+
+export const statusBarShows = (page: Page, text: string) =>
+  page.locator(".statusbar-item", { hasText: text }).waitFor();
+
+/** The page of the webview that was opened last. */
+export const webview = (page: Page): Finder =>
+  page.locator("iframe.webview.ready").last().contentFrame().locator("#active-frame").contentFrame();
 
 export function openBrowser(): Promise<Browser> {
   const executablePath = findProgram("chromium", "chromium-browser", "google-chrome");

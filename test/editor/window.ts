@@ -4,28 +4,19 @@ import { join } from "node:path";
 import type { CodeServer } from "../../scripts/code-server";
 import { SLOW, UNBOUNDED } from "../server/problems";
 import { until } from "../server/until";
-import type { Browser, Page } from "./browser";
+import { type Browser, openFile, type Page, pick, runCommand, statusBarShows, webview } from "./browser";
+import { checkPanel } from "./panel-window";
 
 const EXAMPLE = "lowpass-filter.slater";
 const SLOW_FILE = "slow.slater";
 const UNBOUNDED_FILE = "runs-off.slater";
 const SCREENSHOT = ".cache/editor.png";
 
-async function open(page: Page, file: string): Promise<void> {
-  await page.locator(".explorer-folders-view .monaco-list-row", { hasText: file }).click();
-  await page.locator(`.editor-instance .monaco-editor[data-uri$="/${file}"]`).waitFor();
-}
-
 const pressButton = (page: Page, title: string) =>
   page.locator(`.editor-actions [aria-label^="${title}"]`).first().click();
 
-const pick = (page: Page, label: RegExp) =>
-  page.locator(".quick-input-list .label-name", { hasText: label }).first().click();
-
-const statusBarShows = (page: Page, text: string) => page.locator(".statusbar-item", { hasText: text }).waitFor();
-
 async function runAndStop(page: Page): Promise<void> {
-  await open(page, SLOW_FILE);
+  await openFile(page, SLOW_FILE);
   await pressButton(page, "Solve");
   await statusBarShows(page, `${SLOW_FILE}: iteration`);
   await pressButton(page, "Cancel");
@@ -34,10 +25,8 @@ async function runAndStop(page: Page): Promise<void> {
 }
 
 async function solveFromPalette(page: Page): Promise<void> {
-  await open(page, EXAMPLE);
-  await page.keyboard.press("F1");
-  await page.locator(".quick-input-widget input").fill(">Slater: Solve With Method");
-  await pick(page, /Solve With Method/);
+  await openFile(page, EXAMPLE);
+  await runCommand(page, "Slater: Solve With Method");
   await pick(page, /^regularized-exchange$/);
   await statusBarShows(page, `${EXAMPLE}: optimal`);
   await page.locator(".output-view .view-line", { hasText: /^method\s+regularized-exchange,/ }).waitFor();
@@ -45,14 +34,13 @@ async function solveFromPalette(page: Page): Promise<void> {
 }
 
 async function followCodeLink(page: Page): Promise<void> {
-  await open(page, UNBOUNDED_FILE);
-  await page.keyboard.press("F1");
-  await page.locator(".quick-input-widget input").fill(">Slater: Diagnose");
-  await pick(page, /Slater: Diagnose/);
+  await runCommand(page, "View: Close All Editors");
+  await openFile(page, UNBOUNDED_FILE);
+  await runCommand(page, "Slater: Diagnose");
   await page.locator(".notification-list-item-message", { hasText: "found unbounded" }).waitFor();
   await page.locator(".statusbar-item[id='status.problems']").click();
   await page.locator(".markers-panel a", { hasText: /^unbounded$/ }).click();
-  const preview = page.locator("iframe.webview.ready").contentFrame().locator("#active-frame").contentFrame();
+  const preview = webview(page);
   const distanceFromTop = () =>
     preview.locator("#unbounded").evaluate((heading) => heading.getBoundingClientRect().top);
   await until("the section to be at the top", async () => Math.abs(await distanceFromTop()) < 100);
@@ -75,4 +63,6 @@ export async function checkWindow(browser: Browser, server: CodeServer, folder: 
     await page.screenshot({ path: SCREENSHOT });
     console.log(`The window is pictured in ${SCREENSHOT}`);
   }
+  await page.close();
+  await checkPanel(browser, server, `${folder}-panel`);
 }

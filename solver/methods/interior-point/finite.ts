@@ -25,14 +25,20 @@ export async function solveFinite({ instance }: Problem, run: Run, solver: Progr
     dualResidual,
     mu,
     step,
+    point,
   }) => {
     iterations = earlier + iteration;
     const [lower, upper] = sense > 0 ? [dual, primal] : [-primal, -dual];
-    run.iteration(iterations, [sense * primal, sense * dual, primalResidual, dualResidual, mu, step], {
-      objective: sense * primal,
-      ...(program.convex && { lower, upper }),
-      violation: primalResidual,
-    });
+    run.iteration(
+      iterations,
+      [sense * primal, sense * dual, primalResidual, dualResidual, mu, step],
+      {
+        objective: sense * primal,
+        ...(program.convex && { lower, upper }),
+        violation: primalResidual,
+      },
+      point && (() => point().subarray(0, instance.unknowns)),
+    );
     return run.proceed();
   };
   const proposal = (point: ConicPoint, conic: ConicProblem): Candidate => ({

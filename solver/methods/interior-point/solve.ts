@@ -34,6 +34,8 @@ export interface ConicReport {
   readonly mu: number;
   /** The length of the step that led here. */
   readonly step: number;
+  /** Computes the iterate, for a picture of it. */
+  readonly point?: () => Float64Array;
 }
 
 const DEFAULT_MAX_ITERATIONS = 200;
@@ -51,8 +53,8 @@ export async function solveConic(problem: ConicProblem, settings: ConicSettings)
       const { mu } = embedding;
       const iterate = prepared.recover(embedding.point);
       const { error, primal, dual, primalResidual, dualResidual } = monitor.observe(iterate, mu);
-      const answer =
-        settings.onIteration?.({ iteration, primal, dual, primalResidual, dualResidual, mu, step }) ?? true;
+      const report = { iteration, primal, dual, primalResidual, dualResidual, mu, step };
+      const answer = settings.onIteration?.({ ...report, point: () => dehomogenize(iterate).x }) ?? true;
       const proceed = typeof answer === "boolean" ? answer : await answer;
 
       if (error <= settings.tol) {

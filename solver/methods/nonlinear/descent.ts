@@ -41,7 +41,7 @@ export async function descend(state: State, settings: DescentSettings): Promise<
   do {
     const { mu } = weight;
     const { error, ...figures } = state.optimality();
-    const answer = settings.report({ ...figures, mu, step });
+    const answer = settings.report({ ...figures, mu, step, point: () => state.unscaled().x });
     const proceed = typeof answer === "boolean" ? answer : await answer;
     progress.observe(error, figures.primalResidual, stepper.negligibleSteps > 0 || mu < NEGLIGIBLE_MU);
     if (!proceed) return best("stopped");

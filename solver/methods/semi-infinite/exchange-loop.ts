@@ -323,7 +323,12 @@ export class ExchangeLoop {
   private report(): void {
     const objective = this.ray ? undefined : senseOf(this.instance) * this.current.cost;
     const violation = this.violations.reduce((most, { value }) => Math.max(most, value), 0);
-    this.run.iteration(++this.iterations, this.cells(objective, violation), this.figures(objective, violation));
+    this.run.iteration(
+      ++this.iterations,
+      this.cells(objective, violation),
+      this.figures(objective, violation),
+      () => this.current.x,
+    );
   }
 
   protected candidate(solved: Solved | undefined): Candidate {
