@@ -15,6 +15,8 @@ export interface LastResult {
 export class LastResults {
   private readonly finished = new Map<string, LastResult>();
   private readonly running = new Map<string, number>();
+  /** Documents whose tables changed after their solve began. */
+  private readonly outdated = new Set<string>();
 
   constructor(
     private readonly documents: TextDocuments<TextDocument>,
@@ -34,6 +36,7 @@ export class LastResults {
   }
 
   begin(uri: string): void {
+    this.outdated.delete(uri);
     this.running.set(uri, (this.running.get(uri) ?? 0) + 1);
     this.onChange();
   }
@@ -42,11 +45,12 @@ export class LastResults {
     const others = (this.running.get(uri) ?? 1) - 1;
     if (others > 0) this.running.set(uri, others);
     else this.running.delete(uri);
-    if (result && this.documents.get(uri)) this.finished.set(uri, { result, text, isStale: false });
+    if (result && this.documents.get(uri)) this.finished.set(uri, { result, text, isStale: this.outdated.delete(uri) });
     this.onChange();
   }
 
   markStale(uri: string): void {
+    if (this.isRunning(uri)) this.outdated.add(uri);
     const last = this.finished.get(uri);
     if (!last) return;
     this.finished.set(uri, { ...last, isStale: true });

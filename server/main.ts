@@ -15,12 +15,12 @@ const connection = createConnection();
 const documents = new TextDocuments(TextDocument);
 const sources = new Sources(documents);
 const diagnostics = new Diagnostics(connection, documents, sources);
-const solving = new Solving(connection, documents, diagnostics);
+const solving = new Solving(connection, documents, sources, diagnostics);
 let client: ClientCapabilities = {};
 
 sources.onDidChangeData((document) => {
   solving.results.markStale(document.uri);
-  solving.live["restart"](document);
+  solving.live.restart(document);
 });
 
 connection.onInitialize((params) => {

@@ -22,6 +22,7 @@ import { ProcessPool } from "./jobs/process-pool";
 import { LastResults } from "./last-results";
 import type { InitializationOptions } from "./protocol";
 import { DEFAULT_SOLVE_SETTINGS, watchSettings } from "./settings";
+import type { Sources } from "./sources";
 
 const CLIENT_COMMANDS: LensCommands = {
   solve: "slater.solve",
@@ -50,6 +51,7 @@ export class Solving {
   constructor(
     private readonly connection: Connection,
     private readonly documents: TextDocuments<TextDocument>,
+    sources: Sources,
     diagnostics: Diagnostics,
   ) {
     const jobs = new Jobs(this.pool);
@@ -65,7 +67,9 @@ export class Solving {
     });
     serveDiagnose(connection, documents, new Jobs(this.pool), diagnostics);
     serveMethods(connection);
-    serveCodeLenses(connection, documents, this.results, () => (this.clientSolves ? CLIENT_COMMANDS : SERVER_COMMANDS));
+    serveCodeLenses(connection, documents, sources, this.results, () =>
+      this.clientSolves ? CLIENT_COMMANDS : SERVER_COMMANDS,
+    );
     serveInlayHints(connection, documents, this.results);
     connection.onExecuteCommand(({ command, arguments: [uri] = [] }) =>
       command === SERVER_COMMANDS.cancel ? jobs.cancel(String(uri)) : this.solveAndTell(String(uri)),

@@ -1,10 +1,11 @@
 import { type CodeLens, type Command, type Connection, Range, type TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { hasError, load } from "../../solver/engine/load";
+import { hasError } from "../../solver/engine/load";
 import { problemClass } from "../../solver/forms/structure";
 import { renderHeadline } from "../../solver/report/headline";
-import { documentPath } from "../document-path";
+
 import type { LastResults } from "../last-results";
+import type { Sources } from "../sources";
 
 /** The ids that the lenses run, with the document's URI as their argument. An empty one makes a plain label. */
 export interface LensCommands {
@@ -17,14 +18,15 @@ export interface LensCommands {
 export function serveCodeLenses(
   connection: Connection,
   documents: TextDocuments<TextDocument>,
+  sources: Sources,
   results: LastResults,
   commands: () => LensCommands,
 ): void {
   connection.onCodeLens(({ textDocument: { uri } }): CodeLens[] => {
     const document = documents.get(uri);
     if (!document) return [];
-    const { analysis, problem, findings } = load(document.getText(), { path: documentPath(uri), quick: true });
-    const { statements } = analysis.tree;
+    const { tree, findings, loaded } = sources.of(document);
+    const { statements } = tree;
     const isObjective = (word?: string): boolean => word === "minimize" || word === "maximize";
     const head =
       statements.find((own) => isObjective(own.kind === "broken" ? own.keyword : own.kind)) ??
@@ -37,7 +39,8 @@ export function serveCodeLenses(
       results.isRunning(uri) ? { title: "Cancel", command: cancel } : { title: "Solve", command: solve },
     ];
     // With an error, part of the problem is missing and its class would be a guess.
-    if (!hasError(findings)) shown.push({ title: problemClass(problem.instance, problem.structure), command: "" });
+    if (loaded && !hasError(findings))
+      shown.push({ title: problemClass(loaded.problem.instance, loaded.problem.structure), command: "" });
     if (last)
       shown.push({ title: `${renderHeadline(last.result)}${last.isStale ? " (stale)" : ""}`, command: showResults });
     const range = Range.create(head.at.line - 1, 0, head.at.line - 1, 0);

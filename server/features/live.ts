@@ -66,7 +66,7 @@ export class LiveChecks {
     this.controllers.delete(uri);
   }
 
-  private restart(document: TextDocument): void {
+  restart(document: TextDocument): void {
     this.cancel(document.uri);
     if (this.settings.budget === 0) return;
     const controller = new AbortController();

@@ -57,6 +57,8 @@ export const TESTS: Record<string, () => Promise<void>> = {
     assert.equal((await solves[0]).result.status, "cancelled");
     await click(second, "Cancel");
     assert.equal((await solves[1]).result.status, "cancelled");
+    // Left open, they would keep the live checks of later tests waiting.
+    for (const document of [first, second]) await replaceText(document, FIT);
   },
 
   async "settings limit a solve, and saving starts one"() {
