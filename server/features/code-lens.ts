@@ -39,7 +39,7 @@ export function serveCodeLenses(
       results.isRunning(uri) ? { title: "Cancel", command: cancel } : { title: "Solve", command: solve },
     ];
     // With an error, part of the problem is missing and its class would be a guess.
-    if (loaded && !hasError(findings))
+    if (loaded && !hasError(findings) && !loaded.problem.structure.isPartial)
       shown.push({ title: problemClass(loaded.problem.instance, loaded.problem.structure), command: "" });
     if (last)
       shown.push({ title: `${renderHeadline(last.result)}${last.isStale ? " (stale)" : ""}`, command: showResults });

@@ -3,11 +3,18 @@ import { BUILTINS } from "../language/builtins/registry";
 import { namesDeclaredBy } from "../language/resolve";
 import type { SyntaxTree } from "../language/syntax/parse";
 import type { Span, Token } from "../language/syntax/tokens";
-import { childrenOf, type Declaration, type Expression, type Name, type Statement } from "../language/syntax/tree";
+import {
+  expressionsOf,
+  childrenOf,
+  type Declaration,
+  type Expression,
+  type Name,
+  type Statement,
+} from "../language/syntax/tree";
 import { localsIn } from "./half-typed";
 import { ATTRIBUTES } from "./reference";
 import type { Extent } from "./source";
-import { covers, endsOperand, expressionsOf, isKeyword, isSymbol, tokensIn } from "./syntax";
+import { covers, endsOperand, isKeyword, isSymbol, tokensIn } from "./syntax";
 
 /** Something that the user has named. It is `broken` if not even its keyword can be read. */
 export interface Entity {

@@ -1,6 +1,6 @@
 import type { SyntaxTree } from "../language/syntax/parse";
 import type { Token } from "../language/syntax/tokens";
-import { childrenOf, clauseExpressions, type Expression, type Statement } from "../language/syntax/tree";
+import { childrenOf, expressionsOf, type Expression, type Statement } from "../language/syntax/tree";
 import type { Extent } from "./source";
 
 export function isSymbol(token: Token | undefined, ...choices: string[]): boolean {
@@ -38,30 +38,6 @@ export function tokensIn({ tokens }: SyntaxTree, { start, end }: Extent): Token[
   return tokens
     .slice(firstTokenFrom(tokens, start), firstTokenFrom(tokens, end))
     .filter(({ kind }) => kind !== "comment");
-}
-
-export function expressionsOf(statement: Statement): Expression[] {
-  switch (statement.kind) {
-    case "param":
-      return [...statement.binders.flatMap(clauseExpressions), statement.value];
-    case "def":
-      return [statement.body];
-    case "var":
-    case "recourse":
-      return [
-        ...statement.declarators.flatMap(({ dimensions }) => dimensions),
-        ...statement.attributes.flatMap((attribute) => ("value" in attribute ? [attribute.value] : [])),
-      ];
-    case "random":
-      return [...statement.declarator.dimensions, statement.distribution];
-    case "constraint":
-      return [statement.body, ...statement.clauses.flatMap(clauseExpressions)];
-    case "subject":
-    case "broken":
-      return [];
-    default:
-      return [statement.value];
-  }
 }
 
 /** The expressions around an offset, innermost first. */
