@@ -1,6 +1,6 @@
 import type { SyntaxTree } from "../language/syntax/parse";
 import type { Token } from "../language/syntax/tokens";
-import { childrenOf, expressionsOf, type Expression, type Statement } from "../language/syntax/tree";
+import { childrenOf, expressionsOf, type Expression } from "../language/syntax/tree";
 import type { Extent } from "./source";
 
 export function isSymbol(token: Token | undefined, ...choices: string[]): boolean {

@@ -51,7 +51,13 @@ export async function solveFinite({ instance }: Problem, run: Run, solver: Progr
     return status === "optimal" || status === "locally_optimal";
   };
 
-  const settings = { tol: run.tol, onIteration, start: givenStart(instance) };
+  const settings = {
+    tol: run.tol,
+    onIteration,
+    start: givenStart(instance),
+    proceed: () => run.proceed(),
+    onMessage: (text: string) => run.log(text),
+  };
   const outcome = await solver(program, { ...settings, accept });
   if (outcome.kind === "infeasible")
     return { evidence: { kind: "contradiction", program, conic: outcome.conic, z: outcome.z }, iterations };

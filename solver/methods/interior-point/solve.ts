@@ -4,6 +4,8 @@ import { dualizeIfSmaller } from "./dualize";
 import { Embedding } from "./embedding";
 import { equilibrate } from "./equilibrate";
 import type { Iterate, Reformulation } from "./iterate";
+import { LMI_ALGORITHMS } from "./lmi/algorithms";
+import { LmiAttempt, isLargeLmi } from "./lmi/attempt";
 import { Monitor } from "./monitor";
 import type { SystemKind } from "./systems/system";
 
@@ -16,6 +18,9 @@ export interface ConicSettings {
   readonly onIteration?: (report: ConicReport) => boolean | Promise<boolean>;
   /** Asked only once `tol` is met. Returning false continues the run for as long as it makes progress. */
   readonly accept?: (point: ConicPoint) => boolean;
+  /** Asked within a long iteration; returning false stops the run as in `onIteration`. */
+  readonly proceed?: () => boolean | Promise<boolean>;
+  readonly onMessage?: (text: string) => void;
   /** The solution of a similar problem, with zeros for the multipliers of new rows. */
   readonly warm?: ConicPoint;
   /** Overrides the choice of factorization by estimated cost. */
@@ -41,48 +46,62 @@ export interface ConicReport {
 const DEFAULT_MAX_ITERATIONS = 200;
 const NEGLIGIBLE_STEP = 1e-7;
 
-/** Mehrotra's predictor-corrector method on the homogeneous embedding, with Nesterov-Todd scaling. */
+/** Solves a cone program: by an algorithm for its structure if there is one, and otherwise on the embedding. */
 export async function solveConic(problem: ConicProblem, settings: ConicSettings): Promise<ConicOutcome> {
   try {
-    const prepared = prepare(problem);
-    const embedding = new Embedding(prepared.problem, settings.system);
-    const monitor = new Monitor(problem);
-    embedding.start(settings.warm && prepared.carry?.(settings.warm));
-
-    for (let iteration = 0, step = 0; ; iteration++) {
-      const { mu } = embedding;
-      const iterate = prepared.recover(embedding.point);
-      const { error, primal, dual, primalResidual, dualResidual } = monitor.observe(iterate, mu);
-      const report = { iteration, primal, dual, primalResidual, dualResidual, mu, step };
-      const answer = settings.onIteration?.({ ...report, point: () => dehomogenize(iterate).x }) ?? true;
-      const proceed = typeof answer === "boolean" ? answer : await answer;
-
-      if (error <= settings.tol) {
-        const point = dehomogenize(iterate);
-        if (settings.accept?.(point) ?? true) return { kind: "converged", iterations: iteration, ...point };
-      }
-      if (!proceed) return monitor.conclude("interrupted", iteration);
-      const isSpent = iteration >= (settings.maxIterations ?? DEFAULT_MAX_ITERATIONS);
-      if (monitor.hasCertificate || isSpent) return monitor.conclude("stalled", iteration);
-      if (monitor.isStuck || (iteration > 0 && step < NEGLIGIBLE_STEP)) {
-        if (!embedding.escalate()) return monitor.conclude("stalled", iteration);
-        monitor.renewPatience();
-      }
-
-      embedding.linearize();
-      const affineStep = Math.min(1, embedding.predict());
-      const sigma = (1 - affineStep) ** 3;
-      // After a short predictor its second-order term is mostly error.
-      const longest = embedding.correct(sigma, Math.min(1, 5 * affineStep));
-      step = embedding.advance(Math.min(1, stepFraction(longest) * longest));
-    }
+    const dual = dualizeIfSmaller(problem);
+    const form = dual ?? { problem, recover: (iterate: Iterate): Iterate => iterate };
+    if (settings.system || !isLargeLmi(form.problem)) return await solveEmbedded(problem, dual, settings);
+    const attempt = new LmiAttempt(problem, form, dual !== undefined, settings);
+    return (
+      (await attempt.run(LMI_ALGORITHMS)) ?? (await attempt.handOver((rest) => solveEmbedded(problem, dual, rest)))
+    );
   } finally {
     releaseKernelMemory();
   }
 }
 
-function prepare(problem: ConicProblem): Reformulation {
-  const dual = dualizeIfSmaller(problem);
+/** Mehrotra's predictor-corrector method on the homogeneous embedding, with Nesterov-Todd scaling. */
+async function solveEmbedded(
+  problem: ConicProblem,
+  dualForm: Reformulation | undefined,
+  settings: ConicSettings,
+): Promise<ConicOutcome> {
+  const prepared = prepare(problem, dualForm);
+  const embedding = new Embedding(prepared.problem, settings.system);
+  const monitor = new Monitor(problem);
+  embedding.start(settings.warm && prepared.carry?.(settings.warm));
+
+  for (let iteration = 0, step = 0; ; iteration++) {
+    const { mu } = embedding;
+    const iterate = prepared.recover(embedding.point);
+    const { error, primal, dual, primalResidual, dualResidual } = monitor.observe(iterate, mu);
+    const report = { iteration, primal, dual, primalResidual, dualResidual, mu, step };
+    const answer = settings.onIteration?.({ ...report, point: () => dehomogenize(iterate).x }) ?? true;
+    const proceed = typeof answer === "boolean" ? answer : await answer;
+
+    if (error <= settings.tol) {
+      const point = dehomogenize(iterate);
+      if (settings.accept?.(point) ?? true) return { kind: "converged", iterations: iteration, ...point };
+    }
+    if (!proceed) return monitor.conclude("interrupted", iteration);
+    const isSpent = iteration >= (settings.maxIterations ?? DEFAULT_MAX_ITERATIONS);
+    if (monitor.hasCertificate || isSpent) return monitor.conclude("stalled", iteration);
+    if (monitor.isStuck || (iteration > 0 && step < NEGLIGIBLE_STEP)) {
+      if (!embedding.escalate()) return monitor.conclude("stalled", iteration);
+      monitor.renewPatience();
+    }
+
+    embedding.linearize();
+    const affineStep = Math.min(1, embedding.predict());
+    const sigma = (1 - affineStep) ** 3;
+    // After a short predictor its second-order term is mostly error.
+    const longest = embedding.correct(sigma, Math.min(1, 5 * affineStep));
+    step = embedding.advance(Math.min(1, stepFraction(longest) * longest));
+  }
+}
+
+function prepare(problem: ConicProblem, dual: Reformulation | undefined): Reformulation {
   if (!dual) return equilibrate(problem);
   const scaled = equilibrate(dual.problem);
   return { problem: scaled.problem, recover: (iterate) => dual.recover(scaled.recover(iterate)) };

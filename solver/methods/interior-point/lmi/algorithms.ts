@@ -1,0 +1,4 @@
+import type { LmiAlgorithm } from "./problem";
+
+/** In the order in which they are tried. */
+export const LMI_ALGORITHMS: readonly LmiAlgorithm[] = [];
