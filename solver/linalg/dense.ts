@@ -1,5 +1,5 @@
 // Dense matrices are row-major Float64Arrays. Inputs are never changed; the `Into` forms write to storage given.
-import { openScratch } from "./kernels/runtime";
+import { openScratch } from "./kernels/scratch";
 import { maxAbs, setScaled } from "./vector";
 
 /** Which factor of a product is stored as its transpose. */
@@ -22,9 +22,9 @@ export function multiplyInto(
   transposed: Transposed = "neither",
 ): void {
   const scratch = openScratch();
-  const left = scratch.copyIn(a);
-  const right = scratch.copyIn(b);
-  const product = scratch.filled(m * n, 0);
+  const left = scratch.input(a, out);
+  const right = scratch.input(b, out);
+  const product = scratch.zeroed(out, m * n);
   const aRow = transposed === "left" ? 1 : k;
   const aCol = transposed === "left" ? m : 1;
   const bRow = transposed === "right" ? 1 : n;
@@ -36,8 +36,8 @@ export function multiplyInto(
 /** The rank-k update C += A'A for A of k by n, or C += AA' for A of n by k. Only C's lower triangle is meaningful. */
 export function addGram(c: Float64Array, a: Float64Array, n: number, k: number, of: "columns" | "rows"): void {
   const scratch = openScratch();
-  const factor = scratch.copyIn(a);
-  const sum = scratch.copyIn(c);
+  const factor = scratch.input(a);
+  const sum = scratch.input(c);
   const across = of === "rows" ? k : 1;
   const along = of === "rows" ? 1 : n;
   scratch.kernels.addProduct(n, k, n, 1, factor, across, along, factor, along, across, sum, n, true);
@@ -53,8 +53,8 @@ export function congruenceInto(
   transposed: boolean,
 ): void {
   const scratch = openScratch();
-  const outer = scratch.copyIn(r);
-  const inner = scratch.copyIn(x);
+  const outer = scratch.input(r);
+  const inner = scratch.input(x);
   const half = scratch.filled(n * n, 0);
   const whole = scratch.filled(n * n, 0);
   const row = transposed ? 1 : n;
@@ -95,7 +95,7 @@ export function choleskyInto(out: Float64Array, a: Float64Array, n: number): boo
 /** Factors a lower triangle in place, putting `substitutes[i]` for a pivot at or below `floors[i]`. Counts those. */
 export function guardedCholesky(a: Float64Array, n: number, floors: Float64Array, substitutes: Float64Array): number {
   const scratch = openScratch();
-  const matrix = scratch.copyIn(a);
+  const matrix = scratch.input(a);
   const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.copyIn(floors), scratch.copyIn(substitutes));
   scratch.copyOut(matrix, a);
   return replaced;
@@ -104,9 +104,23 @@ export function guardedCholesky(a: Float64Array, n: number, floors: Float64Array
 /** Replaces each row b of `rows` by the solution of L x = b. */
 export function solveLowerRows(l: Float64Array, n: number, rows: Float64Array, count: number): void {
   const scratch = openScratch();
-  const right = scratch.copyIn(rows);
-  scratch.kernels.solveRows(scratch.copyIn(l), n, n, right, count, n);
+  const right = scratch.input(rows);
+  scratch.kernels.solveRows(scratch.input(l), n, n, right, count, n);
   scratch.copyOut(right, rows);
+}
+
+/** The inverse of the lower triangle of `l`, with zeros above the diagonal. `out` may be `l`. */
+export function invertLower(out: Float64Array, l: Float64Array, n: number): void {
+  const rows = new Float64Array(n * n);
+  for (let i = 0; i < n; i++) rows[i * n + i] = 1;
+  solveLowerRows(l, n, rows, n);
+  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) out[i * n + j] = rows[j * n + i];
+}
+
+/** The whole of the symmetric inverse of L L'. `out` may be `l`. */
+export function invertFromCholesky(out: Float64Array, l: Float64Array, n: number): void {
+  invertLower(out, l, n);
+  multiplyInto(out, out, out, n, n, n, "left");
 }
 
 /** x := inverse(L) x. With one right-hand side, copying L to the kernels would cost as much as the solve. */

@@ -1,4 +1,4 @@
-import { openScratch } from "./kernels/runtime";
+import { openScratch } from "./kernels/scratch";
 
 /** A QR factorization with row and column pivoting, accurate even when rows differ in size by many orders. */
 export class PivotedQr {

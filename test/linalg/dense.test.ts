@@ -128,7 +128,7 @@ describe("dense kernels", () => {
   });
 
   it("give large memory back", () => {
-    multiply(new Float64Array(1200), new Float64Array(1200), 1200, 1, 1200);
+    multiply(new Float64Array(3000), new Float64Array(3000), 3000, 1, 3000);
     expect(kernelMemoryBytes()).toBeGreaterThan(1e7);
     releaseKernelMemory();
     expect(kernelMemoryBytes()).toBe(0);

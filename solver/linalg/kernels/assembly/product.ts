@@ -5,13 +5,23 @@ const DEPTH = 256;
 const BLOCK_ROWS = 96;
 const BLOCK_COLS = 512;
 
-const packedA = (__heap_base + 63) & ~63;
-const packedB = at(packedA, DEPTH * BLOCK_ROWS);
-const edgeTile = at(packedB, DEPTH * BLOCK_COLS);
+// Each thread has its own instance, and so its own values of these.
+let packedA: usize = 0;
+let packedB: usize = 0;
+let edgeTile: usize = 0;
 
-/** The first address that the packing buffers leave free. */
 export function firstFreeAddress(): usize {
-  return at(edgeTile, 16);
+  return __heap_base;
+}
+
+export function workspaceBytes(): usize {
+  return at(0, DEPTH * (BLOCK_ROWS + BLOCK_COLS) + 16);
+}
+
+export function useWorkspace(address: usize): void {
+  packedA = address;
+  packedB = at(packedA, DEPTH * BLOCK_ROWS);
+  edgeTile = at(packedB, DEPTH * BLOCK_COLS);
 }
 
 /** Interleaves each four lines, padding the last panel with zeros, so that the tile loop reads in order. */
