@@ -16,6 +16,8 @@ import { needsInterior, writtenBlocks } from "./variants";
 import { Interrupted, type Solution, type Workbench } from "./workbench";
 
 const MOST_UNKNOWNS_ALWAYS_REDUCED = 150;
+const MOST_ROWS_TO_TEST = 8000;
+const MOST_ROWS_TO_FOLLOW = 1000;
 
 /** Takes a verified solve, and finds out what is behind any trouble. It may replace the solution by a truer one. */
 export class Diagnosis {
@@ -46,6 +48,12 @@ export class Diagnosis {
     return this.solution.verdict.status;
   }
 
+  /** Whether several more solves would cost more than a user who did not ask for them should wait. */
+  private isLarge(mostRows: number): boolean {
+    const { evidence } = this.solution.candidate;
+    return !this.deep && evidence?.kind === "multipliers" && evidence.conic.b.length > mostRows;
+  }
+
   private async examineConvexCore(): Promise<void> {
     if (this.status !== "inaccurate") return;
     const core = await convexCoreConflict(this.solution.instance, this.bench);
@@ -60,6 +68,7 @@ export class Diagnosis {
       return;
     }
     const quick = this.deep || this.status === "infeasible" ? undefined : await quickMargin(solution, bench);
+    if (quick === undefined && this.status === "optimal" && this.isLarge(MOST_ROWS_TO_TEST) && !looksDivergent(solution)) return;
     const test: MarginTest =
       quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
     if (test.kind === "holds") {
@@ -155,7 +164,7 @@ export class Diagnosis {
       return;
     }
     if (this.status === "unbounded") return void findings.unshift(...explainUnboundedness(solution));
-    if (isConvex && this.slater.holds && looksDivergent(solution))
+    if (isConvex && this.slater.holds && !this.isLarge(MOST_ROWS_TO_FOLLOW) && looksDivergent(solution))
       findings.push(...(await explainEscape(solution, bench)));
     const isExplained = findings.some(({ severity }) => severity !== "info");
     if ((this.status === "inaccurate" || this.deep) && !isExplained) findings.push(...scalingFindings(solution));

@@ -3,7 +3,7 @@ import { FILE_START } from "../base/input-error";
 import { runToEnd } from "../base/steps";
 import { euclideanNorm, largestMagnitude, moved } from "../base/vectors";
 import type { ConicProblem } from "../forms/conic/problem";
-import type { Part } from "../forms/parts";
+import { formCount, type Part } from "../forms/parts";
 import { symmetricEigenvalues } from "../linalg/dense";
 import { packSymmetric } from "../linalg/packed";
 import { SparseBuilder } from "../linalg/sparse";
@@ -17,6 +17,7 @@ import { isOverContinuum, type ContinuumBlock } from "../separation/violation";
 import type { Relaxed } from "../verify/candidate";
 import { proverOf } from "../verify/certify";
 import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
+import { largeMatrixMargin } from "./large-margin";
 import {
   atMost,
   auxiliaryBlock,
@@ -43,6 +44,8 @@ const DWARFS = 1e3;
 const ROUNDING = 1e-14;
 /** Variables this large can make a peak too narrow for the scan. */
 const SHARPENS_PEAKS = 1e3;
+/** From this order on, eigenvalues would cost a noticeable share of the solve. */
+const LARGE_ORDER = 80;
 const MARGIN_TOL = 1e-11;
 const SURELY_ZERO = 1e-9;
 /** When the widest margin is not attained, a solver gets no closer to it than this. */
@@ -94,6 +97,7 @@ function continuumMargin(block: ContinuumBlock, x: Float64Array): number {
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
   if (isOverContinuum(block)) return continuumMargin(block, x);
+  if (block.cone === "semidefinite" && block.expression.rows >= LARGE_ORDER) return largeMatrixMargin(values.value(block.expression), block.expression.rows);
   const axis = values.value(axisOf(block, x.length));
   if (block.cone === "semidefinite") return matrixMargin(block, values, axis);
   const value = inAxisUnits(block, axis, values.value(block.expression));
@@ -163,8 +167,9 @@ export function marginProblem(instance: Instance): Instance {
 }
 
 /** For each form of a part, what a margin of 1 takes off it. */
-function axisByForm({ block, entry, forms }: Part, unknowns: number): ArrayLike<number> {
-  if (!needsInterior(block)) return new Float64Array(forms.length);
+function axisByForm(part: Part, unknowns: number): ArrayLike<number> {
+  const { block, entry } = part;
+  if (!needsInterior(block)) return new Float64Array(formCount(part));
   const axis = new Evaluator(new Float64Array(0)).value(axisOf(block, unknowns));
   if (block.cone === "semidefinite") return packSymmetric(axis, block.expression.rows);
   return entry === undefined ? axis : [axis[entry]];

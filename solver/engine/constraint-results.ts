@@ -16,8 +16,13 @@ export function asNumbers(
   { rows, cols }: Shape,
   dimensions = cols !== 1 ? 2 : rows !== 1 ? 1 : 0,
 ): Numbers {
-  if (dimensions < 2) return dimensions === 0 ? values[0] + 0 : Array.from(values);
-  return Array.from({ length: rows }, (_, i) => Array.from(values.subarray(i * cols, (i + 1) * cols)));
+  const listed = (first: number, count: number): number[] => {
+    const list = new Array<number>(count);
+    for (let k = 0; k < count; k++) list[k] = values[first + k];
+    return list;
+  };
+  if (dimensions < 2) return dimensions === 0 ? values[0] + 0 : listed(0, values.length);
+  return Array.from({ length: rows }, (_, i) => listed(i * cols, cols));
 }
 
 export function groupedBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {

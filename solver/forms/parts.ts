@@ -1,10 +1,12 @@
 import { InputError } from "../base/input-error";
+import { maxAbs } from "../linalg/vector";
 import { bindingsAt } from "../model/evaluate";
-import { sizeOf } from "../model/graph";
+import { Degree, sizeOf } from "../model/graph";
 import { describePlace, senseOf, type Block, type Instance } from "../model/instance";
 import { AtomTable } from "../model/lowering/atoms";
 import { constantForm, scaled, sumOf, type Linear } from "../model/lowering/linear";
 import { Lowering } from "../model/lowering/lowering";
+import { LEAST_BULK_ORDER, bulkForms, lowerInBulk, type BulkRows } from "./program/bulk";
 
 /** A block, at one index point if it has a domain, as rows in its cone. */
 export interface Part {
@@ -14,6 +16,17 @@ export interface Part {
   readonly entry?: number;
   /** For a matrix, its lower triangle row by row. */
   readonly forms: readonly Linear[];
+  /** For a large affine matrix: the same rows, of which `forms` is then a costly copy. */
+  readonly bulk?: BulkRows;
+}
+
+export function formCount(part: Part): number {
+  return part.bulk?.b.length ?? part.forms.length;
+}
+
+function bulkPart(block: Block, point: Float64Array | undefined, bulk: BulkRows): Part {
+  let forms: Linear[] | undefined;
+  return { block, point, bulk, get forms(): Linear[] { return (forms ??= bulkForms(bulk)); } };
 }
 
 export function lowerRows({ cone, expression }: Block, lowering: Lowering): Linear[] {
@@ -34,7 +47,7 @@ export function loosened(part: Part, slack: Linear): Part {
       : cone === "second-order"
         ? k === 0
         : cone !== "zero";
-  return { ...part, forms: part.forms.map((form, k) => (isOnAxis(k) ? sumOf(form, slack) : form)) };
+  return { ...part, bulk: undefined, forms: part.forms.map((form, k) => (isOnAxis(k) ? sumOf(form, slack) : form)) };
 }
 
 /** Lowers the objective and the blocks of one instance over one table of atoms. */
@@ -63,6 +76,10 @@ export class PartMaker {
 
   part(block: Block, point?: Float64Array, entry?: number): Part {
     const lowering = block.domain && point ? this.lowering.at(bindingsAt(block.domain.symbols, point)) : this.lowering;
+    if (block.cone === "semidefinite" && block.expression.degree !== Degree.nonlinear && block.expression.rows >= LEAST_BULK_ORDER) {
+      const bulk = lowerInBulk(block.expression, lowering);
+      if (Number.isFinite(maxAbs(bulk.b) + maxAbs(bulk.A.value))) return bulkPart(block, point, bulk);
+    }
     const isEntrywise = block.cone === "zero" || block.cone === "nonnegative";
     if (!isEntrywise || sizeOf(block.expression) === 1) entry = undefined;
     const forms = entry === undefined ? lowerRows(block, lowering) : [lowering.entry(block.expression, entry)];

@@ -19,6 +19,7 @@ import type { Part } from "../parts";
 import { hasConeForm, rotatedCone, writeEpigraph, type ConeWriter } from "./epigraphs";
 import { limitsOfArgument } from "./limits";
 import type { Program, RowOrigins } from "./program";
+import { spliced, type Insertion } from "./splice";
 
 /** A row without variables that fails by less than this fails by rounding, as sin(pi) <= 0 does. */
 const CONSTANT_ROW_SLACK = 1e-12;
@@ -46,7 +47,8 @@ class ProgramBuilder implements ConeWriter {
   readonly rows: Linear[] = [];
   readonly cones: Cone[] = [];
   readonly smooth: Atom[] = [];
-  readonly origins: RowOrigins = { part: [], form: [], lift: [] };
+  readonly origins: Record<keyof RowOrigins, number[]> = { part: [], form: [], lift: [] };
+  readonly insertions: Insertion[] = [];
   readonly meanings = new Map<number, Linear>();
   /** A column that rides along with a user's row through the reformulation, and is taken off at the end. */
   private readonly tracer: number;
@@ -84,8 +86,12 @@ class ProgramBuilder implements ConeWriter {
   }
 
   addPart(part: Part, position: number, tightening?: Tightening): void {
-    const { block, forms } = part;
-    const { cone, expression } = block;
+    const { cone, expression } = part.block;
+    if (part.bulk) {
+      this.insertions.push({ before: this.rows.length, part: position, rows: part.bulk });
+      return void this.cones.push({ kind: cone, size: expression.rows });
+    }
+    const { forms } = part;
     [this.part, this.form] = [position, 0];
     const taken = tightening?.(part, this);
     if (taken) return this.entrywise("nonnegative", differenceOf(this.rewritten(forms[0], -1), taken), 1);
@@ -306,7 +312,7 @@ function build(
   parts.forEach((part, position) => builder.addPart(part, position, tightening));
   const { columns, quadratic, rows, cones, smooth, convex, origins } = builder;
   const meanings = { table, forms: builder.meanings };
-  return { columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins, meanings };
+  return spliced({ columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins, meanings }, builder.insertions);
 }
 
 /** Minimize `objective` subject to `parts`, with cones in place of the atoms that allow it. */

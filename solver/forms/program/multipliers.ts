@@ -1,6 +1,6 @@
 import { sizeOf } from "../../model/graph";
 import type { Block } from "../../model/instance";
-import type { Part } from "../parts";
+import { formCount, type Part } from "../parts";
 import type { Program } from "./program";
 import { rowScales } from "./to-conic";
 
@@ -28,9 +28,10 @@ function inBlockShape({ block, entry }: Part, perForm: Float64Array): Float64Arr
 /** The way back from the multipliers of a program's rows to those of its parts, in the order of the parts. */
 export function multipliersOf({ parts, cones, origins }: Program, z: Float64Array): Multiplier[] {
   const scales = rowScales(cones);
-  const perForm = parts.map(({ forms }) => new Float64Array(forms.length));
-  origins.part.forEach((part, row) => {
+  const perForm = parts.map((part) => new Float64Array(formCount(part)));
+  for (let row = 0; row < z.length; row++) {
+    const part = origins.part[row];
     if (part >= 0) perForm[part][origins.form[row]] += z[row] * scales[row] * origins.lift[row];
-  });
+  }
   return parts.map((part, k) => ({ block: part.block, point: part.point, values: inBlockShape(part, perForm[k]) }));
 }

@@ -2,15 +2,16 @@ import type { Atom, AtomTable, QuadraticTerms } from "../../model/lowering/atoms
 import type { Linear } from "../../model/lowering/linear";
 import type { Cone } from "../conic/problem";
 import type { Part } from "../parts";
+import type { BulkRows } from "./bulk";
 
 /** For each row, where it comes from. */
 export interface RowOrigins {
   /** The position of its part, or -1 for the objective. */
-  readonly part: number[];
+  readonly part: readonly number[] | Int32Array;
   /** Which of the part's forms. */
-  readonly form: number[];
+  readonly form: ArrayLike<number>;
   /** How much the row gains when that form gains 1. This turns a row's multiplier into the user's. */
-  readonly lift: number[];
+  readonly lift: ArrayLike<number>;
 }
 
 /** What auxiliary columns stand for, as forms in the unknowns and the atoms of `table`. Some have no entry. */
@@ -29,6 +30,8 @@ export interface Program {
   readonly objective: Linear;
   readonly quadratic: QuadraticTerms;
   readonly rows: readonly Linear[];
+  /** The same rows, where some come as sparse matrices; `rows` is then costly to ask for. */
+  readonly pieces?: readonly (readonly Linear[] | BulkRows)[];
   readonly cones: readonly Cone[];
   /** Atoms that no cone stands for, each after those that it reads. */
   readonly smooth: readonly Atom[];

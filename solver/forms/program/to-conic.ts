@@ -2,16 +2,22 @@ import type { SparseMatrix } from "../../linalg/sparse";
 import type { QuadraticTerms } from "../../model/lowering/atoms";
 import { Accumulator, type Linear } from "../../model/lowering/linear";
 import { coneRows, type Cone, type ConicProblem } from "../conic/problem";
+import { stackedRows } from "./bulk";
 import type { Program } from "./program";
 
-/** sqrt(2) for the rows of a semidefinite cone that lie off the diagonal, else 1. */
-export function rowScales(cones: readonly Cone[]): Float64Array {
-  const scales = new Float64Array(cones.reduce((sum, cone) => sum + coneRows(cone), 0)).fill(1);
+/** Visits each run of rows of a semidefinite cone that lie off the diagonal. */
+function forOffDiagonalRows(cones: readonly Cone[], visit: (first: number, end: number) => void): void {
   let row = 0;
   for (const cone of cones) {
     if (cone.kind !== "semidefinite") row += cone.size;
-    else for (let i = 0; i < cone.size; row += ++i) scales.fill(Math.SQRT2, row, row + i);
+    else for (let i = 0; i < cone.size; row += ++i) visit(row, row + i);
   }
+}
+
+/** sqrt(2) for those rows, else 1. */
+export function rowScales(cones: readonly Cone[]): Float64Array {
+  const scales = new Float64Array(cones.reduce((sum, cone) => sum + coneRows(cone), 0)).fill(1);
+  forOffDiagonalRows(cones, (first, end) => scales.fill(Math.SQRT2, first, end));
   return scales;
 }
 
@@ -45,12 +51,16 @@ export function hessianOf({ row, col, value }: QuadraticTerms, order: number): S
 }
 
 export function toConic(program: Program): ConicProblem {
-  const { columns, objective, quadratic, rows, cones } = program;
+  const { columns, objective, quadratic, cones } = program;
   if (program.smooth.length > 0) throw new Error("the program has atoms that no cone stands for");
-  const scales = rowScales(cones);
   const c = new Float64Array(columns);
   objective.columns.forEach((column, k) => (c[column] = objective.weights[k]));
   const P = quadratic.value.length > 0 ? hessianOf(quadratic, columns) : undefined;
-  const b = scales.map((scale, i) => scale * rows[i].constant);
-  return { P, c, constant: objective.constant, A: sparseFromForms(rows, columns, scales), b, cones };
+  const pieces = (program.pieces ?? [program.rows]).map((piece) => ("b" in piece ? piece : { A: sparseFromForms(piece, columns), b: Float64Array.from(piece, (row) => row.constant) }));
+  const { A, b } = program.pieces ? stackedRows(pieces, columns) : pieces[0];
+  forOffDiagonalRows(cones, (first, end) => {
+    for (let i = first; i < end; i++) b[i] *= Math.SQRT2;
+    for (let p = A.start[first]; p < A.start[end]; p++) A.value[p] *= Math.SQRT2;
+  });
+  return { P, c, constant: objective.constant, A, b, cones };
 }
