@@ -68,7 +68,13 @@ export class Diagnosis {
       return;
     }
     const quick = this.deep || this.status === "infeasible" ? undefined : await quickMargin(solution, bench);
-    if (quick === undefined && this.status === "optimal" && this.isLarge(MOST_ROWS_TO_TEST) && !looksDivergent(solution)) return;
+    if (
+      quick === undefined &&
+      this.status === "optimal" &&
+      this.isLarge(MOST_ROWS_TO_TEST) &&
+      !looksDivergent(solution)
+    )
+      return;
     const test: MarginTest =
       quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
     if (test.kind === "holds") {

@@ -97,7 +97,8 @@ function continuumMargin(block: ContinuumBlock, x: Float64Array): number {
 function blockMargin(block: Block, values: Evaluator): number {
   const { x } = values;
   if (isOverContinuum(block)) return continuumMargin(block, x);
-  if (block.cone === "semidefinite" && block.expression.rows >= LARGE_ORDER) return largeMatrixMargin(values.value(block.expression), block.expression.rows);
+  if (block.cone === "semidefinite" && block.expression.rows >= LARGE_ORDER)
+    return largeMatrixMargin(values.value(block.expression), block.expression.rows);
   const axis = values.value(axisOf(block, x.length));
   if (block.cone === "semidefinite") return matrixMargin(block, values, axis);
   const value = inAxisUnits(block, axis, values.value(block.expression));

@@ -26,7 +26,14 @@ export function formCount(part: Part): number {
 
 function bulkPart(block: Block, point: Float64Array | undefined, bulk: BulkRows): Part {
   let forms: Linear[] | undefined;
-  return { block, point, bulk, get forms(): Linear[] { return (forms ??= bulkForms(bulk)); } };
+  return {
+    block,
+    point,
+    bulk,
+    get forms(): Linear[] {
+      return (forms ??= bulkForms(bulk));
+    },
+  };
 }
 
 export function lowerRows({ cone, expression }: Block, lowering: Lowering): Linear[] {
@@ -76,7 +83,11 @@ export class PartMaker {
 
   part(block: Block, point?: Float64Array, entry?: number): Part {
     const lowering = block.domain && point ? this.lowering.at(bindingsAt(block.domain.symbols, point)) : this.lowering;
-    if (block.cone === "semidefinite" && block.expression.degree !== Degree.nonlinear && block.expression.rows >= LEAST_BULK_ORDER) {
+    if (
+      block.cone === "semidefinite" &&
+      block.expression.degree !== Degree.nonlinear &&
+      block.expression.rows >= LEAST_BULK_ORDER
+    ) {
       const bulk = lowerInBulk(block.expression, lowering);
       if (Number.isFinite(maxAbs(bulk.b) + maxAbs(bulk.A.value))) return bulkPart(block, point, bulk);
     }

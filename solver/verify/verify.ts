@@ -2,8 +2,10 @@ import type { Status } from "../base/result";
 import { runToEnd } from "../base/steps";
 import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
+import type { Program } from "../forms/program/program";
+import { dot } from "../linalg/vector";
 import type { Block, Instance } from "../model/instance";
-import { dualBound } from "./bound";
+import { dualBound, type DualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
 import { certify, type Certification } from "./certify";
 import { checkedContradiction } from "./contradiction";
@@ -32,16 +34,41 @@ export interface Verdict {
 /** After a cancel, the proof gets only this share of its budget. */
 const HURRIED_EFFORT = 0.1;
 
+type DualSide = DualBound & { readonly multipliers: () => Multiplier[] };
+
+const dualSides = new WeakMap<Float64Array, { conic: object; checksum: number; side: DualSide }>();
+
+/** A method asks before the engine does, and for a large matrix the answer takes a factorization. */
+function dualSideOf(evidence: Evidence & { kind: "multipliers" }): DualSide {
+  const { program, conic, x, z } = evidence;
+  const checksum = dot(x, x) + dot(z, z);
+  const known = dualSides.get(z);
+  if (known?.conic === conic && known.checksum === checksum) return known.side;
+  let multipliers: Multiplier[] | undefined;
+  const side = {
+    ...dualBound(conic, evidence, bendingOf(program, evidence)),
+    multipliers: (): Multiplier[] => (multipliers ??= multipliersOf(program, z)),
+  };
+  dualSides.set(z, { conic, checksum, side });
+  return side;
+}
+
 /** The value of the Lagrangian, if the evidence shows it to be stationary. */
 export function stationaryValue(evidence: Evidence | undefined, accuracy: number): number | undefined {
   if (evidence?.kind !== "multipliers") return undefined;
-  const { value, stationarity } = dualBound(evidence.conic, evidence, bendingOf(evidence.program, evidence));
+  const { value, stationarity } = dualSideOf(evidence);
   return stationarity <= accuracy && Number.isFinite(value) ? value : undefined;
+}
+
+function isRelaxation({ convex, isTightened }: Program): boolean {
+  return convex && !isTightened;
 }
 
 /** The lower bound that the evidence proves, to the given accuracy. */
 export function boundFrom(evidence: Evidence | undefined, accuracy: number): number | undefined {
-  return evidence?.kind === "multipliers" && evidence.program.convex ? stationaryValue(evidence, accuracy) : undefined;
+  return evidence?.kind === "multipliers" && isRelaxation(evidence.program)
+    ? stationaryValue(evidence, accuracy)
+    : undefined;
 }
 
 /** Two-sided: a cost below the bound has been bought with violation. */
@@ -85,7 +112,7 @@ export function verify(
   tol: number,
   interruption?: Interruption,
 ): Verdict {
-  if (evidence?.kind === "contradiction" && evidence.program.convex) {
+  if (evidence?.kind === "contradiction" && isRelaxation(evidence.program)) {
     const z = checkedContradiction(evidence.conic, evidence.z);
     if (z && !isHiddenByBasis(instance, evidence, z))
       return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
@@ -103,7 +130,7 @@ export function verify(
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
   }
-  const multipliers = evidence?.kind === "multipliers" ? multipliersOf(evidence.program, evidence.z) : [];
+  const multipliers = evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : [];
   const claimed = instance.model.objective ? (reduced ?? boundFrom(evidence, GRACE * tol)) : 0;
   const bound =
     claimed === undefined || !instance.model.objective

@@ -3,8 +3,15 @@ import { readFileSync } from "node:fs";
 import { cholesky, symmetricEigenvalues } from "../../solver/linalg/dense";
 
 export function readSdpa(path) {
-  const lines = readFileSync(path, "utf8").split("\n").filter((line) => /\S/.test(line) && !/^["*]/.test(line));
-  const numbers = (line) => line.replace(/[{}(),]/g, " ").trim().split(/\s+/).map(Number);
+  const lines = readFileSync(path, "utf8")
+    .split("\n")
+    .filter((line) => /\S/.test(line) && !/^["*]/.test(line));
+  const numbers = (line) =>
+    line
+      .replace(/[{}(),]/g, " ")
+      .trim()
+      .split(/\s+/)
+      .map(Number);
   const [[count], [blocks], sizes, cost] = lines.slice(0, 4).map(numbers);
   return { count, sizes: sizes.slice(0, blocks), cost, entries: lines.slice(4).map(numbers) };
 }
@@ -34,7 +41,10 @@ export function dimacsErrors(path, result) {
   const costScale = 1 + Math.max(...cost.map(Math.abs));
   const primal = cost.reduce((sum, entry, k) => sum + entry * x[k], 0);
   const size = 1 + Math.abs(primal) + Math.abs(products[0]);
-  const complementarity = slacks.reduce((sum, slack, k) => slack.reduce((own, entry, at) => own + entry * duals[k][at], sum), 0);
+  const complementarity = slacks.reduce(
+    (sum, slack, k) => slack.reduce((own, entry, at) => own + entry * duals[k][at], sum),
+    0,
+  );
   return [
     Math.hypot(...cost.map((entry, k) => products[k + 1] - entry)) / costScale,
     Math.max(...duals.map((dual, k) => negativePart(dual, sizes[k]))) / costScale,

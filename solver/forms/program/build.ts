@@ -43,6 +43,7 @@ export type Tightening = (part: Part, writer: ConeWriter) => Linear | undefined;
 class ProgramBuilder implements ConeWriter {
   columns: number;
   convex = true;
+  isTightened = false;
   readonly quadratic = noTerms();
   readonly rows: Linear[] = [];
   readonly cones: Cone[] = [];
@@ -94,6 +95,7 @@ class ProgramBuilder implements ConeWriter {
     const { forms } = part;
     [this.part, this.form] = [position, 0];
     const taken = tightening?.(part, this);
+    this.isTightened ||= taken !== undefined;
     if (taken) return this.entrywise("nonnegative", differenceOf(this.rewritten(forms[0], -1), taken), 1);
     if (cone === "nonnegative" || cone === "zero" || forms.length === 1) {
       forms.forEach((form, k) => {
@@ -312,7 +314,22 @@ function build(
   parts.forEach((part, position) => builder.addPart(part, position, tightening));
   const { columns, quadratic, rows, cones, smooth, convex, origins } = builder;
   const meanings = { table, forms: builder.meanings };
-  return spliced({ columns: columns - 1, objective: cost, quadratic, rows, cones, smooth, convex, parts, origins, meanings }, builder.insertions);
+  return spliced(
+    {
+      columns: columns - 1,
+      objective: cost,
+      quadratic,
+      rows,
+      cones,
+      smooth,
+      convex,
+      parts,
+      origins,
+      meanings,
+      isTightened: builder.isTightened,
+    },
+    builder.insertions,
+  );
 }
 
 /** Minimize `objective` subject to `parts`, with cones in place of the atoms that allow it. */

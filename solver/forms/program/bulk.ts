@@ -26,7 +26,10 @@ function identityRows(offset: number, count: number, cols: number): BulkRows {
     start[i + 1] = i + 1;
     column[i] = offset + i;
   }
-  return { A: { rows: count, cols, start, column, value: new Float64Array(count).fill(1) }, b: new Float64Array(count) };
+  return {
+    A: { rows: count, cols, start, column, value: new Float64Array(count).fill(1) },
+    b: new Float64Array(count),
+  };
 }
 
 export function lowerInBulk(matrix: Node, lowering: Lowering): BulkRows {
@@ -60,7 +63,11 @@ export function lowerInBulk(matrix: Node, lowering: Lowering): BulkRows {
 export function bulkForms({ A, b }: BulkRows): Linear[] {
   return Array.from(b, (constant, i) => {
     const [first, end] = [A.start[i], A.start[i + 1]];
-    return { constant, columns: Array.from(A.column.subarray(first, end)), weights: Array.from(A.value.subarray(first, end)) };
+    return {
+      constant,
+      columns: Array.from(A.column.subarray(first, end)),
+      weights: Array.from(A.value.subarray(first, end)),
+    };
   });
 }
 
@@ -68,7 +75,13 @@ export function bulkForms({ A, b }: BulkRows): Linear[] {
 export function stackedRows(pieces: readonly BulkRows[], cols: number): BulkRows {
   const rows = pieces.reduce((sum, { b }) => sum + b.length, 0);
   const entries = pieces.reduce((sum, { A }) => sum + A.value.length, 0);
-  const whole = { rows, cols, start: new Int32Array(rows + 1), column: new Int32Array(entries), value: new Float64Array(entries) };
+  const whole = {
+    rows,
+    cols,
+    start: new Int32Array(rows + 1),
+    column: new Int32Array(entries),
+    value: new Float64Array(entries),
+  };
   const b = new Float64Array(rows);
   let row = 0;
   for (const { A, b: own } of pieces) {

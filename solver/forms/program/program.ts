@@ -37,6 +37,8 @@ export interface Program {
   readonly smooth: readonly Atom[];
   /** Whether the curvature of every atom fits its place. */
   readonly convex: boolean;
+  /** Whether some row asks for more than its constraint does, so that multipliers prove nothing about the model. */
+  readonly isTightened?: boolean;
   readonly parts: readonly Part[];
   readonly origins: RowOrigins;
   readonly meanings?: Meanings;

@@ -28,8 +28,15 @@ function splicedOrigins(own: RowOrigins, insertions: readonly Insertion[]): RowO
   return { part, form, lift };
 }
 
-function interleaved<Piece>(rows: readonly Linear[], insertions: readonly Insertion[], pieceOf: (insertion: Insertion) => Piece): (Piece | Linear[])[] {
-  const pieces = insertions.flatMap((insertion, k) => [rows.slice(insertions[k - 1]?.before ?? 0, insertion.before), pieceOf(insertion)]);
+function interleaved<Piece>(
+  rows: readonly Linear[],
+  insertions: readonly Insertion[],
+  pieceOf: (insertion: Insertion) => Piece,
+): (Piece | Linear[])[] {
+  const pieces = insertions.flatMap((insertion, k) => [
+    rows.slice(insertions[k - 1]?.before ?? 0, insertion.before),
+    pieceOf(insertion),
+  ]);
   return [...pieces, rows.slice(insertions[insertions.length - 1].before)];
 }
 

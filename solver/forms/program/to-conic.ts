@@ -56,7 +56,9 @@ export function toConic(program: Program): ConicProblem {
   const c = new Float64Array(columns);
   objective.columns.forEach((column, k) => (c[column] = objective.weights[k]));
   const P = quadratic.value.length > 0 ? hessianOf(quadratic, columns) : undefined;
-  const pieces = (program.pieces ?? [program.rows]).map((piece) => ("b" in piece ? piece : { A: sparseFromForms(piece, columns), b: Float64Array.from(piece, (row) => row.constant) }));
+  const pieces = (program.pieces ?? [program.rows]).map((piece) =>
+    "b" in piece ? piece : { A: sparseFromForms(piece, columns), b: Float64Array.from(piece, (row) => row.constant) },
+  );
   const { A, b } = program.pieces ? stackedRows(pieces, columns) : pieces[0];
   forOffDiagonalRows(cones, (first, end) => {
     for (let i = first; i < end; i++) b[i] *= Math.SQRT2;
