@@ -2,6 +2,7 @@ import type { Steps } from "../base/steps";
 import { Evaluator } from "../model/evaluate";
 import type { Box } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
+import { farPeak } from "../separation/far-peak";
 import { Prover } from "../separation/proof/prover";
 import type { Peak } from "../separation/scan";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
@@ -61,7 +62,8 @@ function* boundOf(block: ContinuumBlock, x: Float64Array, tol: number, effort: n
     if (proof.kind === "proved") return outcome({ bound: proof.bound });
     if (proof.kind === "undecided") {
       const [finer] = peaksOf(block, x);
-      if (finer?.value > aim) found.unshift(finer);
+      const witness = finer?.value > aim ? finer : farPeak(violationNode(block), block.domain, x, aim + allowance);
+      if (witness) found.unshift(witness);
       return outcome({ region: proof.region });
     }
     found.unshift(proof.peak);

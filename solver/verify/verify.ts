@@ -1,5 +1,6 @@
 import type { Status } from "../base/result";
 import { runToEnd } from "../base/steps";
+import { largestMagnitude } from "../base/vectors";
 import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
@@ -33,6 +34,7 @@ export interface Verdict {
 
 /** After a cancel, the proof gets only this share of its budget. */
 const HURRIED_EFFORT = 0.1;
+const HORIZON = 1e30;
 
 type DualSide = DualBound & { readonly multipliers: () => Multiplier[] };
 
@@ -84,6 +86,14 @@ function isAbout(evidence: Evidence | undefined, x: Float64Array, accuracy: numb
   );
 }
 
+/** Whether the point leans on an index so far out, on a set without a proof, that the constraint may rise beyond it. */
+function restsOnHorizon(evidence: Evidence | undefined, { unproved }: Certification): boolean {
+  const parts = evidence?.kind === "multipliers" ? evidence.program.parts : [];
+  return parts.some(
+    ({ block, point }) => point && largestMagnitude(point) >= HORIZON && unproved.some((own) => own.block === block),
+  );
+}
+
 /** To first order, what the point has gained by its violations. */
 function pricedViolation({ shortfalls }: Certification, multipliers: readonly Multiplier[]): number {
   const unpaid = new Map<Block, Shortfall>();
@@ -124,7 +134,7 @@ export function verify(
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
   const point = runToEnd(certify(instance, x, tol, interruption ? HURRIED_EFFORT : 1));
   const accuracy = interruption ? tol : GRACE * tol;
-  const wasCutShort = interruption && point.unproved.length > 0;
+  const wasCutShort = point.unproved.length > 0 && (interruption || restsOnHorizon(evidence, point));
   const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost) && !wasCutShort;
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);

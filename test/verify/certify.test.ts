@@ -34,6 +34,11 @@ describe("certification", () => {
     expect([unproved, violation >= 0.75, violation < 0.76]).toEqual([[], true, true]);
   });
 
+  it.each(["t", "log(1 + t)"])("does not take a large number to top %s on a half-line", async (rising) => {
+    const { status, objective } = await solve(`var x\nminimize x\nx >= ${rising} for t in [0, inf]`);
+    expect([status, objective]).not.toContain("optimal");
+  });
+
   it("gives no upper bound without an interior point", async () => {
     const { certified, bounds } = await expectOptimum(
       "var a, b\nminimize b\na == 0\na + b * t >= t^2 for t in [0, 1]",
