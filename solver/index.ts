@@ -7,4 +7,5 @@ export { builtinNames, listMethods, type MethodInfo } from "./engine/catalogue";
 export { check, checkFile, diagnose, type CheckResult } from "./engine/check";
 export type { CheckOptions, SolveOptions } from "./engine/options";
 export { solve, solveFile } from "./engine/solve";
-export { readText } from "./formats/text-file";
+export { readUnpackedText as readText } from "./formats/byte-source";
+export { formatOfPath, type Format } from "./formats/exchange/formats";

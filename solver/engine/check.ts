@@ -1,8 +1,8 @@
 import type { Diagnosis } from "../base/diagnosis";
 import type { Finding } from "../base/finding";
-import { readText } from "../formats/text-file";
+
 import { findingFor } from "./failure";
-import { load } from "./load";
+import { load, type Input } from "./load";
 import type { CheckOptions, SolveOptions } from "./options";
 import { solve } from "./solve";
 
@@ -11,9 +11,9 @@ export interface CheckResult {
   findings: Finding[];
 }
 
-function checking(text: () => string, options: CheckOptions): CheckResult {
+function checking(input: Input, options: CheckOptions): CheckResult {
   try {
-    return { findings: load(text(), options).findings };
+    return { findings: load(input, options).findings };
   } catch (error) {
     return { findings: [findingFor(error)] };
   }
@@ -21,11 +21,11 @@ function checking(text: () => string, options: CheckOptions): CheckResult {
 
 /** Validates a problem without solving it. */
 export function check(text: string, options: CheckOptions = {}): CheckResult {
-  return checking(() => text, options);
+  return checking(text, options);
 }
 
 export function checkFile(path: string, options: CheckOptions = {}): CheckResult {
-  return checking(() => readText(path), { ...options, path });
+  return checking({ file: path }, { ...options, path });
 }
 
 /** The findings of `check`, and those that only solving shows. A run that is stopped returns what it has so far. */

@@ -58,14 +58,14 @@ export class IntegralReview {
   private readonly misses: Miss[] = [];
 
   constructor(
-    private readonly quadrature: Quadrature,
+    private readonly quadrature: Quadrature | undefined,
     private readonly instance: Instance,
     private readonly verdict: Verdict,
     tol: number,
     private readonly round = 0,
   ) {
     const { point, status, multipliers, ray } = verdict;
-    if (quadrature.integrals.length === 0 || (!point && status !== "infeasible")) return;
+    if (!quadrature?.integrals.length || (!point && status !== "infeasible")) return;
     const parts = point
       ? [instance.model.objective ?? [], instance.blocks].flat()
       : multipliers.map(({ block }) => block);
@@ -78,7 +78,7 @@ export class IntegralReview {
         const miss = review(point.x) ?? (ray && review(farAlong(point.x, ray)));
         if (miss) this.misses.push(miss);
       } else {
-        this.reviewEverywhere(integral, places, tol);
+        this.reviewEverywhere(quadrature, integral, places, tol);
       }
     }
   }
@@ -87,6 +87,7 @@ export class IntegralReview {
   retry(session: Session): Retry | undefined {
     const { misses, round } = this;
     if (
+      !this.quadrature ||
       misses.length === 0 ||
       misses.some(({ panels, trouble }) => !panels || trouble) ||
       round >= MOST_ROUNDS ||
@@ -110,7 +111,7 @@ export class IntegralReview {
       const findings = [...byPlace.values(), ...rest];
       return { ...result, status, certified: false, bounds: { lower: null, upper: null }, findings };
     }
-    if (!result.certified || quadrature.integrals.length === 0) return result;
+    if (!result.certified || !quadrature?.integrals.length) return result;
     const constrained = locationsIn(this.instance.blocks.map(({ expression }) => expression));
     const estimated = quadrature.integrals.find(({ at }) => constrained.has(at));
     if (!estimated) return result;
@@ -123,13 +124,13 @@ export class IntegralReview {
    * A proof of infeasibility speaks of all points. A rule that is right at an arbitrary one is right at all only if the
    * integrand is a polynomial in the variables.
    */
-  private reviewEverywhere(integral: Integral, places: readonly Bindings[], tol: number): void {
+  private reviewEverywhere(quadrature: Quadrature, integral: Integral, places: readonly Bindings[], tol: number): void {
     const { roots, symbol } = integral.integrand;
     if (!isPolynomial(roots, symbol)) return void this.misses.push({ integral });
     const seed = 100 + this.round;
     const values = arbitraryValues(roots, seed).at(1);
     const x = new Float64Array(this.instance.unknowns).map((_, column) => values?.[column] ?? 1);
-    const miss = this.quadrature.review(integral, x, places, tol, seed);
+    const miss = quadrature.review(integral, x, places, tol, seed);
     if (miss) this.misses.push(miss);
   }
 }

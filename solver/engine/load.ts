@@ -1,16 +1,20 @@
 import { statSync } from "node:fs";
 import path from "node:path";
 import type { Finding, Location } from "../base/finding";
-import { InputError } from "../base/input-error";
+import { FILE_START, InputError } from "../base/input-error";
+import { quoted } from "../base/wording";
 import { lintFindings } from "../diagnose/lints";
 import { nonconvexFindings } from "../diagnose/nonconvex";
+import { fileSource, readUnpackedText, textSource } from "../formats/byte-source";
+import { READERS, formatOfPath, type ExchangeFormat, type Format } from "../formats/exchange/formats";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
 import { analyse, type Analysis, type AnalysisOptions } from "../language/analyse";
 import { addGuessedFixes } from "../language/guessed-fixes";
 import type { Problem } from "../methods/method";
-import { instanceOf } from "../model/instance";
+import { modelOfFile } from "../model/from-file";
+import { blocksOf, instanceOf } from "../model/instance";
 import type { Rules } from "../model/quadrature/quadrature";
 import { Allowance, type Shares } from "../model/work";
 import { checkedSetting, type CheckOptions } from "./options";
@@ -48,8 +52,13 @@ function tableReader(problemPath: string | undefined): (name: string, at: Locati
   };
 }
 
+/** The text of a problem, or the file that holds it. */
+export type Input = string | { readonly file: string };
+
 export interface Loaded {
-  readonly analysis: Analysis;
+  /** These two come only with a problem in the language. */
+  readonly text?: string;
+  readonly analysis?: Analysis;
   /** As much of the problem as is free of errors. */
   readonly problem: Problem;
   readonly findings: Finding[];
@@ -59,13 +68,12 @@ export function hasError(findings: readonly Finding[]): boolean {
   return findings.some(({ severity }) => severity === "error");
 }
 
-/** Text to problem: all that happens before a method is chosen. */
-export function load(
+export function loadLanguage(
   text: string,
   { path: problemPath, params, quick, observe }: CheckOptions & Pick<AnalysisOptions, "observe">,
   poll?: () => void,
   rules?: Rules,
-): Loaded {
+): Required<Loaded> {
   const options = { readTable: tableReader(problemPath), params, quick, poll, rules, observe };
   const analysis = analyse(text, options);
   addGuessedFixes(text, analysis, options);
@@ -86,8 +94,46 @@ export function load(
     }
   }
   return {
+    text,
     analysis,
     problem: { instance, structure },
     findings: findings.sort((a, b) => a.line - b.line || a.column - b.column),
   };
+}
+
+function loadExchange(
+  input: Input,
+  format: ExchangeFormat,
+  { params = {}, quick }: CheckOptions,
+  poll?: () => void,
+): Loaded {
+  const [param] = Object.keys(params);
+  if (param !== undefined)
+    throw new InputError(
+      "usage",
+      `There is no parameter ${quoted(param)}: only a .slater file has parameters.`,
+      FILE_START,
+    );
+  const file = READERS[format](typeof input === "string" ? textSource(input) : fileSource(input.file), poll);
+  const model = modelOfFile(file);
+  const blocks = model.constraints.flatMap((constraint) =>
+    [...constraint.members()].flatMap((member) => blocksOf(constraint, member)),
+  );
+  const instance = instanceOf(model, blocks);
+  const structure = structureOf(instance, new Allowance(quick ? REVIEW_SHARES : undefined));
+  const findings = [...file.warnings, ...nonconvexFindings(structure.nonconvexities, instance, new Set())];
+  return { problem: { instance, structure }, findings };
+}
+
+export function formatOf({ format, path: problemPath = "" }: CheckOptions): Format {
+  if (format === undefined) return formatOfPath(problemPath) ?? "slater";
+  if (format === "slater" || Object.hasOwn(READERS, format)) return format;
+  throw new InputError("usage", `The format is "slater", "sdpa", "cbf" or "mps", not "${format}".`, FILE_START);
+}
+
+/** Input to problem: all that happens before a method is chosen. */
+export function load(input: Input, options: CheckOptions, poll?: () => void, rules?: Rules): Loaded {
+  const format = formatOf(options);
+  if (format !== "slater") return loadExchange(input, format, options, poll);
+  return loadLanguage(typeof input === "string" ? input : readUnpackedText(input.file), options, poll, rules);
 }

@@ -4,6 +4,7 @@ import type { ProgressEvent } from "../base/progress";
 import type { Numbers } from "../base/result";
 import type { ViewEvent } from "../base/view";
 import { brief, didYouMean, listed, quoted } from "../base/wording";
+import type { Format } from "../formats/exchange/formats";
 import type { OptionSpec, OptionValue } from "../methods/method";
 import { METHODS } from "../methods/registry";
 import type { OptionSetting } from "../model/model";
@@ -11,6 +12,8 @@ import type { OptionSetting } from "../model/model";
 export interface CheckOptions {
   /** The file that the text belongs to. `read` looks for tables beside it, or else in the working folder. */
   path?: string;
+  /** How the text is written. By default the extension of `path` decides, and without one it is "slater". */
+  format?: Format;
   /** Replace the values of parameters. A string is an expression in the language. */
   params?: Record<string, string | Numbers>;
   /** For checking while typing: samples long families and keeps to a budget of work. */

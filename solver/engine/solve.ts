@@ -4,13 +4,12 @@ import type { Result } from "../base/result";
 import { quoted } from "../base/wording";
 import { Diagnosis } from "../diagnose/diagnose";
 import { Workbench } from "../diagnose/workbench";
-import { readText } from "../formats/text-file";
 import { problemClass, problemSize } from "../forms/structure";
 import { verify } from "../verify/verify";
 import { chooseMethod } from "./choose";
 import { findingFor } from "./failure";
 import { IntegralReview, type Retry } from "./integrals";
-import { hasError, load } from "./load";
+import { hasError, load, type Input } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { Session } from "./session";
@@ -18,11 +17,11 @@ import { withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
 
-async function solveText(text: string, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
+async function solveInput(input: Input, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
   const poll = (): void => {
     if (session.isStopped()) throw new Stopped();
   };
-  const { analysis, problem, findings } = load(text, options, poll, retry?.rules);
+  const { text, analysis, problem, findings } = load(input, options, poll, retry?.rules);
   if (hasError(findings)) return emptyResult("invalid", findings, session.seconds);
   const { instance, structure } = problem;
   const settings = new Settings(instance.model.options, options);
@@ -36,13 +35,13 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   session.log(`Problem: ${problemClass(instance, structure)} with ${problemSize(instance)}`);
   session.log(`Method: ${method.id}${asked === "auto" ? " (chosen by auto)" : ""}`);
 
-  session.viewer?.begin(text, analysis, instance);
+  session.viewer?.begin(instance, text, analysis);
   const run = session.begin(method, settings);
   const candidate = await method.run(problem, run);
   const verdict = verify(instance, candidate, run.tol, session.interruption);
-  const integrals = new IntegralReview(analysis.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
+  const integrals = new IntegralReview(analysis?.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);
-  if (again) return solveText(text, options, session, again);
+  if (again) return solveInput(text ?? input, options, session, again);
   const depth = settings.value(GENERAL_OPTIONS.diagnose);
   const diagnosis = new Diagnosis({ instance, candidate, verdict }, new Workbench(run), depth === "deep");
   if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
@@ -62,10 +61,10 @@ async function solveText(text: string, options: SolveOptions, session: Session, 
   return result;
 }
 
-async function solving(text: () => string, options: SolveOptions): Promise<Result> {
+async function solving(input: Input, options: SolveOptions): Promise<Result> {
   const session = new Session(options);
   try {
-    return await solveText(text(), options, session);
+    return await solveInput(input, options, session);
   } catch (error) {
     if (error instanceof Stopped) return emptyResult(session.interruption ?? "limit", [], session.seconds);
     const finding = findingFor(error);
@@ -75,9 +74,9 @@ async function solving(text: () => string, options: SolveOptions): Promise<Resul
 
 /** Solves the problem in a text. It never rejects: bad input, a cancel and a bug all give a result. */
 export function solve(text: string, options: SolveOptions = {}): Promise<Result> {
-  return solving(() => text, options);
+  return solving(text, options);
 }
 
 export function solveFile(path: string, options: SolveOptions = {}): Promise<Result> {
-  return solving(() => readText(path), { ...options, path });
+  return solving({ file: path }, { ...options, path });
 }

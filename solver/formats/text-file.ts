@@ -10,20 +10,28 @@ const REASONS: Record<string, string> = {
   EACCES: "permission is denied",
 };
 
+export function requireReadable(path: string): void {
+  // Opening a pipe or a device could block for good.
+  const facts = statSync(path);
+  if (!facts.isFile()) throw new FileError(facts.isDirectory() ? "it is a folder" : "it is not a regular file");
+  if (facts.size > LIMITS.fileBytes) throw new FileError(`it is larger than ${LIMITS.fileBytes / 1e6} MB`);
+}
+
+export function refusalToRead(path: string, error: unknown): FileError {
+  const { code, message } = error as NodeJS.ErrnoException;
+  return new FileError(`Cannot read ${path}: ${REASONS[code ?? ""] ?? message}.`);
+}
+
 export function readBytes(path: string): Buffer {
   try {
-    // Opening a pipe or a device could block for good.
-    const facts = statSync(path);
-    if (!facts.isFile()) throw new FileError(facts.isDirectory() ? "it is a folder" : "it is not a regular file");
-    if (facts.size > LIMITS.fileBytes) throw new FileError(`it is larger than ${LIMITS.fileBytes / 1e6} MB`);
+    requireReadable(path);
     return readFileSync(path);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw new FileError(`Cannot read ${path}: ${REASONS[code ?? ""] ?? message}.`);
+    throw refusalToRead(path, error);
   }
 }
 
-function utf16Order(bytes: Uint8Array): string | undefined {
+export function utf16Order(bytes: Uint8Array): string | undefined {
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
   return (first === 0xfe && second === 0xff) || (first === 0 && second > 0) ? "utf-16be" : undefined;

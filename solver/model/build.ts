@@ -20,6 +20,7 @@ import type {
   Variable,
 } from "./graph";
 import { applyOperation } from "./operations";
+import type { SparseMap } from "./sparse-map";
 import { announceEntries, announceWork } from "./work";
 
 export const SCALAR: Shape = { rows: 1, cols: 1 };
@@ -71,7 +72,8 @@ function freeIndices(operation: Operation, inputs: readonly Node[]): readonly In
 }
 
 function rereads(operation: Operation, shape: Shape, input: Node): boolean {
-  return operation.op === "matmul" || operation.op === "select" || sizeOf(input) < sizeOf(shape);
+  const { op } = operation;
+  return op === "matmul" || op === "affine" || op === "select" || sizeOf(input) < sizeOf(shape);
 }
 
 type CommonFields = Pick<Operation, "op"> & Partial<Record<"data" | "signs" | "fn" | "entries" | "variable", unknown>>;
@@ -221,6 +223,10 @@ export function aggregate(fn: Aggregate, a: Node, at: Location): Node {
 
 export function matmul(a: Node, b: Node, at: Location): Node {
   return folded({ op: "matmul" }, { rows: a.rows, cols: b.cols }, [a, b], at);
+}
+
+export function sparseAffine(map: SparseMap, vector: Node, at: Location): Node {
+  return folded({ op: "affine", map }, map, [vector], at);
 }
 
 export function transpose(a: Node, at: Location): Node {

@@ -1,6 +1,7 @@
 import type { Location } from "../base/finding";
 import type { Aggregate } from "./functions/aggregate";
 import type { ScalarFunction } from "./functions/scalar";
+import type { SparseMap } from "./sparse-map";
 
 export interface Shape {
   readonly rows: number;
@@ -78,6 +79,8 @@ export type Operation =
   | { readonly op: "aggregate"; readonly fn: Aggregate }
   | { readonly op: "matmul" | "total" | "inverse" | "expect" }
   | { readonly op: "transpose" }
+  /** A sparse affine map of the argument, which is a vector. */
+  | { readonly op: "affine"; readonly map: SparseMap }
   /** Entry i is entry `entries[i]` of the argument, or zero where that is -1. */
   | { readonly op: "select"; readonly entries: ArrayLike<number> }
   /** The arguments laid out in bands: band b starts at row `bandRow[b]` and at argument `bandFirst[b]`. */

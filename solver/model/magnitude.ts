@@ -1,5 +1,5 @@
 import type { Evaluator } from "./evaluate";
-import { Degree, sizeOf, type Node } from "./graph";
+import { Degree, sizeOf, type Node, type NodeOf } from "./graph";
 import { BINARY_VALUE, applyOperation, entrywise } from "./operations";
 import { announceEntries } from "./work";
 
@@ -66,6 +66,21 @@ export class Magnitudes {
     return magnitude;
   }
 
+  private ofAffine({ map, args: [vector] }: NodeOf<"affine">): Float64Array {
+    const { constant, start, column, value } = map.data;
+    // Sizing all unknowns for each row would cost rows times columns.
+    const isPlain = vector.op === "variable";
+    const inputs = isPlain ? this.values.value(vector) : this.of(vector);
+    return map.spread((slot) => {
+      let kept = Math.abs(constant[slot]);
+      for (let p = start[slot]; p < start[slot + 1]; p++) {
+        const input = inputs[column[p]];
+        kept = this.pick(kept, Math.abs(value[p]) * (isPlain ? this.variableSize(input) : input));
+      }
+      return kept;
+    });
+  }
+
   private compute(node: Node): Float64Array {
     const [a, b] = node.args;
     const size = sizeOf(node);
@@ -80,6 +95,8 @@ export class Magnitudes {
         );
       case "matmul":
         return pickedProducts(this.of(a), this.of(b), node.rows, a.cols, node.cols, this.pick);
+      case "affine":
+        return this.ofAffine(node);
       case "total":
       case "aggregate":
         return Float64Array.of(this.of(a).reduce((kept, entry) => this.pick(kept, entry), 0));

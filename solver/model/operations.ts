@@ -93,6 +93,8 @@ export function applyOperation(node: Node, args: readonly Float64Array[]): Float
       return Float64Array.of(node.fn.value(a, first.rows, first.cols));
     case "matmul":
       return multiply(a, b, node.rows, first.cols, node.cols);
+    case "affine":
+      return node.map.valueAt(a);
     case "transpose":
       return transposed(a, first.rows, first.cols);
     case "total":

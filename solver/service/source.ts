@@ -1,6 +1,6 @@
 import type { Finding } from "../base/finding";
 import { findingFor } from "../engine/failure";
-import { load, type Loaded } from "../engine/load";
+import { loadLanguage, type Loaded } from "../engine/load";
 import type { Value } from "../language/elaborate/value";
 import { resolveNames } from "../language/resolve";
 import { parse, type SyntaxTree } from "../language/syntax/parse";
@@ -37,7 +37,7 @@ export class Source {
   readonly tree: SyntaxTree;
   readonly findings: Finding[];
   /** Absent if the check failed as a whole. What needs only names still works then. */
-  readonly loaded?: Loaded;
+  readonly loaded?: Required<Loaded>;
   /** Each expression and its value, as the check came to them. Only a hover pays for a search. */
   private readonly expressions: Expression[] = [];
   private readonly values: Value[] = [];
@@ -48,7 +48,11 @@ export class Source {
     readonly path?: string,
   ) {
     try {
-      this.loaded = load(text, { path, quick: true, observe: (expression, value) => this.keep(expression, value) });
+      this.loaded = loadLanguage(text, {
+        path,
+        quick: true,
+        observe: (expression, value) => this.keep(expression, value),
+      });
       this.findings = this.loaded.findings;
     } catch (error) {
       this.findings = [findingFor(error)];

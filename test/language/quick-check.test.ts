@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
-import { load } from "../../solver/engine/load";
+import { loadLanguage } from "../../solver/engine/load";
 import { nodeCount } from "../../solver/model/build";
 import { HUGE, plantModel } from "../support/large-texts";
 
 function quickly(text) {
   const before = nodeCount();
-  const loaded = load(text, { quick: true });
+  const loaded = loadLanguage(text, { quick: true });
   return { ...loaded, nodes: nodeCount() - before, codes: loaded.findings.map(({ code }) => code) };
 }
 

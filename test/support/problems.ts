@@ -1,16 +1,16 @@
 import { expect } from "vitest";
-import { load } from "../../solver/engine/load";
+import { loadLanguage } from "../../solver/engine/load";
 import { check, solve } from "../../solver/index";
 
 export function problemOf(text) {
-  const { problem, findings } = load(text, {});
+  const { problem, findings } = loadLanguage(text, {});
   expect(findings.filter(({ severity }) => severity === "error")).toEqual([]);
   return problem;
 }
 
 /** The entries of a constant expression, row by row. */
 export function constantOf(expression, preamble = "") {
-  const { analysis, findings } = load(`${preamble}\nparam result = ${expression}`, {});
+  const { analysis, findings } = loadLanguage(`${preamble}\nparam result = ${expression}`, {});
   expect(findings.filter(({ severity }) => severity === "error")).toEqual([]);
   const value = analysis.elaborator.meaningOf(analysis.tree.statements.at(-1).name);
   return typeof value === "number" ? value : [...value.re.data];

@@ -74,11 +74,12 @@ export class Viewer {
 
   constructor(private readonly emit: (event: ViewEvent) => void) {}
 
-  begin(text: string, { tree: { statements }, elaborator }: Analysis, instance: Instance): void {
+  begin(instance: Instance, text = "", analysis?: Analysis): void {
+    const statements = analysis?.tree.statements ?? [];
     const source = { text, statements, instance };
     this.variables = instance.model.variables.filter(({ role }) => role === "decision");
     this.subjects = [
-      ...definitionSubjects(source, elaborator),
+      ...(analysis ? definitionSubjects(source, analysis.elaborator) : []),
       ...constraintSubjects(source),
       ...spectrumSubjects(this.variables),
     ];

@@ -9,6 +9,9 @@ export function constantForm(constant: number): Linear {
   return { constant, columns: [], weights: [] };
 }
 
+/** Shared by the empty entries of sparse arrays. */
+export const ZERO_FORM = constantForm(0);
+
 export function columnForm(column: number, weight = 1): Linear {
   return { constant: 0, columns: [column], weights: [weight] };
 }

@@ -1,12 +1,12 @@
 import { Evaluator, type Bindings } from "../evaluate";
 import { MAX, NORM } from "../functions/aggregate";
 import { EXP, LOG } from "../functions/scalar";
-import { Degree, columnOf, sizeOf, sourceOf, spreadEntry, type Node, type NodeOf } from "../graph";
+import { Degree, columnOf, sizeOf, sourceOf, spreadEntry, type Node, type NodeOf, type Variable } from "../graph";
 import { ALL_REALS } from "../range";
 import { evidentShape } from "../evident-shape";
 import { announceEntries, announceWork } from "../work";
 import type { AtomTable } from "./atoms";
-import { Accumulator, columnForm, type Linear } from "./linear";
+import { Accumulator, ZERO_FORM, columnForm, type Linear } from "./linear";
 import { AtomMaker } from "./paper-notation";
 
 /** A coefficient such as sin(2 pi t) at t = 1 misses zero by this much, and its sign then means nothing. */
@@ -36,6 +36,7 @@ export class Lowering {
   }
 
   entry(node: Node, entry: number): Linear {
+    if (node.op === "affine" && node.args[0].op === "variable") return sparseRow(node, node.args[0].variable, entry);
     announceWork(6);
     return this.maker.regrouped(this.form(node, entry));
   }
@@ -89,6 +90,14 @@ export class Lowering {
         for (let k = 0; k < a.cols; k++) this.pushProduct(node, row * a.cols + k, k * b.cols + col, weight);
         return;
       }
+      case "affine": {
+        const { constant, start, column, value } = node.map.data;
+        const slot = node.map.slotOf(entry);
+        if (slot < 0) return;
+        this.sum.addConstant(weight * constant[slot]);
+        for (let p = start[slot]; p < start[slot + 1]; p++) this.push(args[0], column[p], weight * value[p]);
+        return;
+      }
       case "choice":
         return this.push(args[this.data.holds(node.condition) ? 0 : 1], entry, weight);
       case "expect":
@@ -139,6 +148,20 @@ export class Lowering {
       this.table.add({ kind: "supremum", args: [columnForm(node.standIn.offset)], range, at: node.at }),
     );
   }
+}
+
+/** A row of a sparse map of a variable is a form as it stands. */
+function sparseRow({ map }: NodeOf<"affine">, { offset }: Variable, entry: number): Linear {
+  const slot = map.slotOf(entry);
+  if (slot < 0) return ZERO_FORM;
+  const { constant, start, column, value } = map.data;
+  const columns: number[] = [];
+  const weights: number[] = [];
+  for (let p = start[slot]; p < start[slot + 1]; p++) {
+    columns.push(offset + column[p]);
+    weights.push(value[p]);
+  }
+  return { constant: constant[slot], columns, weights };
 }
 
 /** Moving or scaling entries costs less than looking them up. */

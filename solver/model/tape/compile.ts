@@ -114,6 +114,15 @@ class Compiler {
         for (let k = 0; k < a.cols; k++)
           this.addPair(pairs, a, Math.floor(entry / node.cols) * a.cols + k, b, k * b.cols + (entry % node.cols));
         return this.emit("dot", pairs, at);
+      case "affine": {
+        const { constant, start, column, value } = node.map.data;
+        const slot = node.map.slotOf(entry);
+        if (slot < 0) return this.constant(0, at);
+        pairs.push(this.constant(constant[slot], at), this.constant(1, at));
+        for (let p = start[slot]; p < start[slot + 1]; p++)
+          pairs.push(this.constant(value[p], at), this.slot(a, column[p]));
+        return this.emit("dot", pairs, at);
+      }
       case "binary": {
         const operands = args.map((arg) => this.slot(arg, spreadEntry(arg, entry)));
         if (node.fn === "max" || node.fn === "hypot")

@@ -1,0 +1,117 @@
+// The problem of an SDPA, CBF or MPS file as a model like any other.
+import type { Location } from "../base/finding";
+import { Entries } from "../formats/exchange/entries";
+import type { FileConstraint, FileObjective, FileProblem, FileVariable } from "../formats/exchange/problem";
+import { trianglePlace } from "../linalg/affine-rows";
+import { matmul, minus, plus, scalar, select, sparseAffine, transpose, variableNode } from "./build";
+import type { Node, Variable } from "./graph";
+import { unknownCount, type Constraint, type Model, type Objective, type Requirement } from "./model";
+import { SparseMap } from "./sparse-map";
+
+const DIMENSIONS = { scalar: 0, vector: 1, symmetric: 2 } as const;
+const ORIGIN = [1, 1] as const;
+
+function variableAt(offset: number, { name, at, shape, size, integer }: FileVariable): Variable {
+  const symmetric = shape === "symmetric";
+  const [cols, count] = symmetric ? [size, trianglePlace(size, 0)] : [1, size];
+  const dimensions = DIMENSIONS[shape];
+  return {
+    name,
+    at,
+    rows: size,
+    cols,
+    dimensions,
+    origin: ORIGIN,
+    offset,
+    count,
+    symmetric,
+    integer,
+    role: "decision",
+  };
+}
+
+function inequality(lesser: Node, greater: Node, at: Location, cone: Requirement["cone"] = "nonnegative"): Requirement {
+  return { cone, expression: minus(greater, lesser, at), sides: [lesser, greater] };
+}
+
+/** Turns the first two entries by 45 degrees, which takes a rotated cone to a second-order cone. */
+function rotation(size: number): SparseMap {
+  const entries = new Entries();
+  for (const i of [0, 1]) for (const j of [0, 1]) entries.add(i, j, i + j === 2 ? -Math.SQRT1_2 : Math.SQRT1_2, 0);
+  for (let i = 2; i < size; i++) entries.add(i, i, 1, 0);
+  return new SparseMap(entries.toRows(), 0, size);
+}
+
+class ModelMaker {
+  readonly variables: Variable[] = [];
+  private readonly byOffset = new Map<number, Variable>();
+  private readonly rotations = new Map<number, SparseMap>();
+  /** All unknowns as one vector. It overlays the variables, so that a row costs its own terms and no more. */
+  private readonly unknowns: Node;
+
+  constructor(private readonly file: FileProblem) {
+    for (const declared of file.variables) {
+      const variable = variableAt(unknownCount(this.variables), declared);
+      this.variables.push(variable);
+      this.byOffset.set(variable.offset, variable);
+    }
+    const [first] = this.variables;
+    const size = unknownCount(this.variables);
+    const whole = variableAt(0, { name: "x", at: first.at, shape: "vector", size, integer: false });
+    this.unknowns = variableNode(first.rows === size ? first : whole);
+  }
+
+  objective({ sense, at, linear, quadratic }: FileObjective): Objective {
+    const { unknowns } = this;
+    const affine = sparseAffine(new SparseMap(linear, 0, 1), unknowns, at);
+    if (!quadratic) return { sense, at, expression: affine };
+    const { rows, at: quadraticAt } = quadratic;
+    const left = select(unknowns, rows.row, { rows: rows.row.length, cols: 1 }, quadraticAt);
+    const packed = new SparseMap({ ...rows, row: rows.row.map((_, slot) => slot) }, 0, rows.row.length);
+    const form = matmul(transpose(left, quadraticAt), sparseAffine(packed, unknowns, quadraticAt), quadraticAt);
+    return { sense, at, expression: plus(affine, form, at) };
+  }
+
+  constraint(stated: FileConstraint): Constraint {
+    const members = [{ indices: {}, requirements: this.requirements(stated) }];
+    const origin = stated.of === "rows" ? "statement" : "attribute";
+    return { name: stated.name, at: stated.at, origin, isFamily: false, members: () => members };
+  }
+
+  private requirements(stated: FileConstraint): Requirement[] {
+    const { set, at, size } = stated;
+    const values = this.values(stated);
+    if (set.kind === "rotated") {
+      const map = this.rotations.get(size) ?? rotation(size);
+      this.rotations.set(size, map);
+      return [{ cone: "second-order", expression: sparseAffine(map, values, at) }];
+    }
+    if (set.kind !== "interval") return [{ cone: set.kind, expression: values }];
+    const { lower, upper } = set;
+    if (lower === upper) return [inequality(values, scalar(upper, at), at, "zero")];
+    return [
+      ...(lower > -Infinity ? [inequality(scalar(lower, at), values, at)] : []),
+      ...(upper < Infinity ? [inequality(values, scalar(upper, at), at)] : []),
+    ];
+  }
+
+  private values({ of, first, size, set, at }: FileConstraint): Node {
+    if (of === "rows")
+      return sparseAffine(new SparseMap(this.file.rows, first, size, set.kind === "semidefinite"), this.unknowns, at);
+    const variable = this.byOffset.get(first);
+    if (variable?.rows === size) return variableNode(variable);
+    const columns = new Int32Array(size).map((_, k) => first + k);
+    return select(this.unknowns, columns, { rows: size, cols: 1 }, at);
+  }
+}
+
+export function modelOfFile(file: FileProblem): Model {
+  const maker = new ModelMaker(file);
+  return {
+    variables: maker.variables,
+    randoms: [],
+    objective: file.objective && maker.objective(file.objective),
+    constraints: file.constraints.map((stated) => maker.constraint(stated)),
+    options: [],
+  };
+}
