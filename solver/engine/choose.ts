@@ -32,3 +32,9 @@ export function chooseMethod(id: string, problem: Problem): Method {
     at,
   );
 }
+
+/** The method that `auto` tries next when `method` ends inaccurate, if there is one. */
+export function fallbackFor(method: Method, problem: Problem): Method | undefined {
+  if (method.id !== "interior-point") return undefined;
+  return METHODS.find((other) => other.id === "simplex" && !refusalOf(other, problem));
+}

@@ -5,8 +5,9 @@ import { quoted } from "../base/wording";
 import { Diagnosis } from "../diagnose/diagnose";
 import { Workbench } from "../diagnose/workbench";
 import { problemClass, problemSize } from "../forms/structure";
+import { setThreadCount } from "../linalg/kernels/arena";
 import { verify } from "../verify/verify";
-import { chooseMethod } from "./choose";
+import { chooseMethod, fallbackFor } from "./choose";
 import { findingFor } from "./failure";
 import { IntegralReview, type Retry } from "./integrals";
 import { hasError, load, type Input } from "./load";
@@ -26,7 +27,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const { instance, structure } = problem;
   const settings = new Settings(instance.model.options, options);
   const asked = String(settings.value(GENERAL_OPTIONS.method));
-  const method = chooseMethod(asked, problem);
+  let method = chooseMethod(asked, problem);
   const unused = settings
     .unusedBy(method.options)
     .map(({ name, at }): Finding =>
@@ -36,9 +37,19 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   session.log(`Method: ${method.id}${asked === "auto" ? " (chosen by auto)" : ""}`);
 
   session.viewer?.begin(instance, text, analysis);
-  const run = session.begin(method, settings);
-  const candidate = await method.run(problem, run);
-  const verdict = verify(instance, candidate, run.tol, session.interruption);
+  setThreadCount(settings.number(GENERAL_OPTIONS.threads));
+  let run = session.begin(method, settings);
+  let candidate = await method.run(problem, run);
+  let verdict = verify(instance, candidate, run.tol, session.interruption);
+  const fallback = asked === "auto" && verdict.status === "inaccurate" ? fallbackFor(method, problem) : undefined;
+  if (fallback) {
+    session.log(`Method: ${fallback.id} (chosen by auto, since ${method.id} ended inaccurate)`);
+    run = session.begin(fallback, settings);
+    const second = await fallback.run(problem, run);
+    const secondVerdict = verify(instance, second, run.tol, session.interruption);
+    if (["optimal", "infeasible", "unbounded"].includes(secondVerdict.status))
+      [method, candidate, verdict] = [fallback, second, secondVerdict];
+  }
   const integrals = new IntegralReview(analysis?.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);
   if (again) return solveInput(text ?? input, options, session, again);
