@@ -1,14 +1,22 @@
 // Dense matrices are row-major Float64Arrays. Inputs are never changed; the `Into` forms write to storage given.
-import { openScratch } from "./kernels/scratch";
+// Arrays of an arena are used in place, and others are copied.
+import { runtime } from "./kernels/runtime";
+import { openScratch, type Scratch } from "./kernels/scratch";
 import { maxAbs, setScaled } from "./vector";
+
+/** From this order, a pass over a triangle in an arena is quicker in the kernels. */
+const KERNEL_ORDER = 16;
 
 /** Which factor of a product is stored as its transpose. */
 export type Transposed = "neither" | "left" | "right";
 
-/** (m by k) times (k by n). */
+/** (m by k) times (k by n), never fused: a problem's data is the same on every machine, and ab - ab is zero. */
 export function multiply(a: Float64Array, b: Float64Array, m: number, k: number, n: number): Float64Array {
   const product = new Float64Array(m * n);
-  multiplyInto(product, a, b, m, k, n);
+  const scratch = openScratch();
+  const sum = scratch.filled(m * n, 0);
+  runtime().plainKernels.addProduct(m, k, n, 1, scratch.input(a), k, 1, scratch.input(b), n, 1, sum, n, false);
+  scratch.copyOut(sum, product);
   return product;
 }
 
@@ -24,7 +32,7 @@ export function multiplyInto(
   const scratch = openScratch();
   const left = scratch.input(a, out);
   const right = scratch.input(b, out);
-  const product = scratch.zeroed(out, m * n);
+  const product = scratch.zeroed(m * n, out);
   const aRow = transposed === "left" ? 1 : k;
   const aCol = transposed === "left" ? m : 1;
   const bRow = transposed === "right" ? 1 : n;
@@ -33,7 +41,7 @@ export function multiplyInto(
   scratch.copyOut(product, out, m * n);
 }
 
-/** The rank-k update C += A'A for A of k by n, or C += AA' for A of n by k. Only C's lower triangle is meaningful. */
+/** The rank-k update C += A'A for A of k by n, or C += AA' for A of n by k. Only C's lower triangle is written. */
 export function addGram(c: Float64Array, a: Float64Array, n: number, k: number, of: "columns" | "rows"): void {
   const scratch = openScratch();
   const factor = scratch.input(a);
@@ -53,26 +61,33 @@ export function congruenceInto(
   transposed: boolean,
 ): void {
   const scratch = openScratch();
-  const outer = scratch.input(r);
+  const outer = scratch.input(r, out);
   const inner = scratch.input(x);
-  const half = scratch.filled(n * n, 0);
-  const whole = scratch.filled(n * n, 0);
+  const half = scratch.zeroed(n * n);
   const row = transposed ? 1 : n;
   const col = transposed ? n : 1;
   scratch.kernels.addProduct(n, n, n, 1, outer, row, col, inner, n, 1, half, n, false);
+  const whole = scratch.zeroed(n * n, out);
   scratch.kernels.addProduct(n, n, n, 1, half, n, 1, outer, col, row, whole, n, true);
-  scratch.copyOut(whole, out);
+  scratch.copyOut(whole, out, n * n);
 }
 
 /** The lower triangle of A B', both square. `out` may be either. */
 export function multiplyLowerInto(out: Float64Array, a: Float64Array, b: Float64Array, n: number): void {
   const scratch = openScratch();
-  const product = scratch.filled(n * n, 0);
-  scratch.kernels.addProduct(n, n, n, 1, scratch.copyIn(a), n, 1, scratch.copyIn(b), 1, n, product, n, true);
-  scratch.copyOut(product, out);
+  const left = scratch.input(a, out);
+  const right = scratch.input(b, out);
+  const product = scratch.zeroed(n * n, out);
+  scratch.kernels.addProduct(n, n, n, 1, left, n, 1, right, 1, n, product, n, true);
+  scratch.copyOut(product, out, n * n);
+}
+
+function suitsKernels(a: Float64Array, n: number): boolean {
+  return n >= KERNEL_ORDER && runtime().heap.holds(a);
 }
 
 export function mirrorLower(a: Float64Array, n: number): void {
+  if (suitsKernels(a, n)) return runtime().kernels.mirrorLowerTriangle(a.byteOffset, n);
   for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) a[j * n + i] = a[i * n + j];
 }
 
@@ -85,10 +100,10 @@ export function cholesky(a: Float64Array, n: number): Float64Array | undefined {
 /** Reads the lower triangle of `a`, which may be `out`. Returns whether it is positive definite. */
 export function choleskyInto(out: Float64Array, a: Float64Array, n: number): boolean {
   const scratch = openScratch();
-  const matrix = scratch.copyIn(a);
-  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.filled(n, 0), scratch.filled(n, 1));
+  const matrix = scratch.outputFrom(a, out, n * n);
+  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.zeroed(n), scratch.filled(n, 1));
+  scratch.kernels.clearAboveDiagonal(matrix, n);
   scratch.copyOut(matrix, out, n * n);
-  for (let i = 0; i < n; i++) for (let j = i + 1; j < n; j++) out[i * n + j] = 0;
   return replaced === 0;
 }
 
@@ -96,7 +111,7 @@ export function choleskyInto(out: Float64Array, a: Float64Array, n: number): boo
 export function guardedCholesky(a: Float64Array, n: number, floors: Float64Array, substitutes: Float64Array): number {
   const scratch = openScratch();
   const matrix = scratch.input(a);
-  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.copyIn(floors), scratch.copyIn(substitutes));
+  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.input(floors), scratch.input(substitutes));
   scratch.copyOut(matrix, a);
   return replaced;
 }
@@ -111,20 +126,36 @@ export function solveLowerRows(l: Float64Array, n: number, rows: Float64Array, c
 
 /** The inverse of the lower triangle of `l`, with zeros above the diagonal. `out` may be `l`. */
 export function invertLower(out: Float64Array, l: Float64Array, n: number): void {
-  const rows = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) rows[i * n + i] = 1;
-  solveLowerRows(l, n, rows, n);
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) out[i * n + j] = rows[j * n + i];
+  const scratch = openScratch();
+  scratch.copyOut(invertedTriangle(scratch, out, l, n), out, n * n);
 }
 
 /** The whole of the symmetric inverse of L L'. `out` may be `l`. */
 export function invertFromCholesky(out: Float64Array, l: Float64Array, n: number): void {
-  invertLower(out, l, n);
-  multiplyInto(out, out, out, n, n, n, "left");
+  const scratch = openScratch();
+  const matrix = invertedTriangle(scratch, out, l, n);
+  scratch.kernels.squareTriangle(matrix, n, n);
+  scratch.kernels.mirrorLowerTriangle(matrix, n);
+  scratch.copyOut(matrix, out, n * n);
+}
+
+function invertedTriangle(scratch: Scratch, out: Float64Array, l: Float64Array, n: number): number {
+  const matrix = scratch.outputFrom(l, out, n * n);
+  scratch.kernels.clearAboveDiagonal(matrix, n);
+  scratch.kernels.invertTriangle(matrix, n, n);
+  return matrix;
+}
+
+function substitute(kernel: "substituteForward" | "substituteBackward", l: Float64Array, n: number, x: Float64Array): void {
+  const scratch = openScratch();
+  const side = scratch.outputFrom(x, x, n);
+  scratch.kernels[kernel](l.byteOffset, n, side);
+  scratch.copyOut(side, x, n);
 }
 
 /** x := inverse(L) x. With one right-hand side, copying L to the kernels would cost as much as the solve. */
 export function solveLower(l: Float64Array, n: number, x: Float64Array): void {
+  if (suitsKernels(l, n)) return substitute("substituteForward", l, n, x);
   for (let i = 0, row = 0; i < n; i++, row += n) {
     let sum = x[i];
     for (let j = 0; j < i; j++) sum -= l[row + j] * x[j];
@@ -134,6 +165,7 @@ export function solveLower(l: Float64Array, n: number, x: Float64Array): void {
 
 /** x := inverse(L') x */
 export function solveLowerTransposed(l: Float64Array, n: number, x: Float64Array): void {
+  if (suitsKernels(l, n)) return substitute("substituteBackward", l, n, x);
   for (let i = n - 1, row = i * n; i >= 0; i--, row -= n) {
     const entry = (x[i] /= l[row + i]);
     for (let j = 0; j < i; j++) x[j] -= l[row + j] * entry;
@@ -173,11 +205,11 @@ export function symmetricEigenInto(
     const unit = 2 ** Math.max(-1000, Math.min(1000, Math.round(Math.log2(largest))));
     setScaled(scratch.view(matrix, n * n), 1 / unit, a);
     const found = scratch.reserve(n);
-    const basis = vectors ? scratch.reserve(n * n) : 0;
-    if (scratch.kernels.decomposeSymmetric(matrix, n, found, basis, scratch.reserve(2 * n))) {
+    const basis = vectors ? scratch.output(vectors, n * n) : 0;
+    if (scratch.kernels.decomposeSymmetric(matrix, n, found, basis, scratch.reserve(3 * n))) {
       scratch.copyOut(found, values);
       setScaled(values, unit, values);
-      if (vectors) scratch.copyOut(basis, vectors);
+      if (vectors) scratch.copyOut(basis, vectors, n * n);
       return;
     }
   }

@@ -1,44 +1,64 @@
-import { CholeskyDecomposition, EigenvalueDecomposition, Matrix } from "ml-matrix";
-import { addGram, cholesky, mirrorLower, multiply, symmetricEigen } from "../../solver/linalg/dense";
+import * as dense from "../../solver/linalg/dense";
+import { Arena, setThreadCount } from "../../solver/linalg/kernels/arena";
+import { fastestModule, plainModule } from "../../solver/linalg/kernels/modules";
+import { restartKernels } from "../../solver/linalg/kernels/runtime";
 import { Random } from "../linalg/random";
 
-const ORDER = 600;
+const ORDERS = [10, 30, 100, 300, 1000, 2000];
+const SECONDS_EACH = 0.15;
 
-/** The best of several runs, in processor time, which other load on the machine disturbs least. */
-function seconds(work: () => unknown, runs: number): number {
+/** The best rate over batches of about a millisecond or one call, since other load only ever slows a batch. */
+function gigaflops(work: () => unknown, flops: number): number {
+  const calls = Math.ceil(3e6 / flops);
+  const deadline = performance.now() + 1e3 * SECONDS_EACH;
   let best = Infinity;
-  for (let run = 0; run < runs; run++) {
-    const [wall, processor] = [performance.now(), process.cpuUsage()];
-    work();
-    const { user, system } = process.cpuUsage(processor);
-    best = Math.min(best, (performance.now() - wall) / 1e3, (user + system) / 1e6 || Infinity);
+  for (let batch = 0; batch < 2 || performance.now() < deadline; batch++) {
+    const start = performance.now();
+    for (let call = 0; call < calls; call++) work();
+    best = Math.min(best, performance.now() - start);
   }
-  return best;
+  return (flops * calls) / best / 1e6;
 }
 
-/** Prints the speed of the dense kernels, copies included, beside that of ml-matrix. */
-export async function run(): Promise<void> {
-  const n = ORDER;
-  const a = new Random(1).vector(n * n);
-  mirrorLower(a, n);
+function ratesAtOrder(n: number): Record<string, number> {
+  const arena = new Arena();
+  const [a, l, out] = [arena.floats(n * n), arena.floats(n * n), arena.floats(n * n)];
+  a.set(new Random(1).vector(n * n));
+  dense.mirrorLower(a, n);
   for (let i = 0; i < n; i++) a[i * n + i] += n;
-  const peer = Matrix.from1DArray(n, n, Array.from(a));
-  const other = peer.clone();
-  const sum = new Float64Array(n * n);
-  const cases: [name: string, flopsPerCube: number, ours: () => unknown, theirs: () => unknown][] = [
-    ["product", 2, () => multiply(a, a, n, n, n), () => peer.mmul(other)],
-    ["rank-k update", 1, () => addGram(sum, a, n, n, "rows"), () => peer.mmul(other.transpose())],
-    ["Cholesky", 1 / 3, () => cholesky(a, n), () => new CholeskyDecomposition(peer)],
-    ["eigenvectors", 9, () => symmetricEigen(a, n), () => new EigenvalueDecomposition(peer)],
-  ];
+  dense.choleskyInto(l, a, n);
+  const solve = (): void => {
+    out.set(a);
+    dense.solveLowerRows(l, n, out, n);
+  };
+  const rates = {
+    product: gigaflops(() => dense.multiplyInto(out, a, l, n, n, n), 2 * n ** 3),
+    "rank-k update": gigaflops(() => dense.addGram(out, a, n, n, "rows"), n ** 3),
+    Cholesky: gigaflops(() => dense.choleskyInto(out, a, n), n ** 3 / 3),
+    "triangular solve": gigaflops(solve, n ** 3),
+    inverse: gigaflops(() => dense.invertFromCholesky(out, l, n), (2 * n ** 3) / 3),
+    eigenvalues: gigaflops(() => dense.symmetricEigenvalues(a, n), (4 * n ** 3) / 3),
+  };
+  arena.release();
+  return rates;
+}
+
+/** Prints the GFLOP/s of the dense kernels on arena arrays. The environment sets THREADS, ORDERS and PLAIN. */
+export async function run(): Promise<void> {
+  const { THREADS = "1", PLAIN } = process.env;
+  const orders = process.env.ORDERS?.split(",").map(Number) ?? ORDERS;
+  setThreadCount(Number(THREADS));
+  if (PLAIN) restartKernels(plainModule());
+  const isFused = !PLAIN && fastestModule() !== plainModule();
+  console.log(`GFLOP/s on ${THREADS} thread(s), ${isFused ? "with" : "without"} fused multiply-add`);
+  const columns = orders.map(ratesAtOrder);
   const print = (name: string, cells: string[]): void =>
-    console.log(name.padEnd(16) + cells.map((cell) => cell.padStart(14)).join(""));
-  print(`order ${n}`, ["ms", "GFLOP/s", "ml-matrix ms", "speed-up"]);
-  for (const [name, flopsPerCube, ours, theirs] of cases) {
-    const [fast, slow] = [seconds(ours, 10), seconds(theirs, 2)];
+    console.log(name.padEnd(18) + cells.map((cell) => cell.padStart(8)).join(""));
+  print("order", orders.map(String));
+  for (const name of Object.keys(columns[0])) {
     print(
       name,
-      [1e3 * fast, (flopsPerCube * n ** 3) / fast / 1e9, 1e3 * slow, slow / fast].map((x) => x.toFixed(1)),
+      columns.map((rates) => rates[name].toFixed(1)),
     );
   }
 }

@@ -14,28 +14,14 @@ import { kernelMemoryBytes, releaseKernelMemory } from "../../solver/linalg/kern
 import { Lanczos } from "../../solver/linalg/lanczos";
 import { packSymmetric, unpackSymmetric } from "../../solver/linalg/packed";
 import { PivotedQr } from "../../solver/linalg/qr";
-import { dot, maxAbs } from "../../solver/linalg/vector";
+import { dot } from "../../solver/linalg/vector";
+import { expectClose, matrix, symmetric } from "./matrices";
 import { Random } from "./random";
-
-const matrix = (a: Float64Array, rows: number, cols: number): Matrix => Matrix.from1DArray(rows, cols, Array.from(a));
-
-function expectClose(actual: Float64Array, expected: Matrix | ArrayLike<number>, tolerance = 1e-11): void {
-  const entries = expected instanceof Matrix ? expected.to1DArray() : expected;
-  expect(actual.length).toBe(entries.length);
-  expect(maxAbs(actual.map((value, i) => value - entries[i]))).toBeLessThan(tolerance);
-}
 
 function forSizes(check: (random: Random, m: number, k: number, n: number) => void): void {
   const size = fc.integer({ min: 1, max: 70 });
   const property = fc.property(fc.integer(), size, size, size, (seed, m, k, n) => check(new Random(seed), m, k, n));
   fc.assert(property, { seed: 1, numRuns: 25 });
-}
-
-function symmetric(random: Random, n: number, shift = 0): Float64Array {
-  const a = random.vector(n * n);
-  mirrorLower(a, n);
-  for (let i = 0; i < n; i++) a[i * n + i] += shift;
-  return a;
 }
 
 describe("dense kernels", () => {

@@ -1,13 +1,14 @@
 import { runtime } from "./runtime";
 import { openScratch } from "./scratch";
 
+export { setThreadCount, threadCount } from "./runtime";
+
 /** Zeroed arrays in the kernels' memory. The `byteOffset` of each is its address, and it is valid until `release`. */
 export class Arena {
   private readonly blocks: number[] = [];
 
   floats(count: number): Float64Array {
-    const address = this.allocate(8 * count);
-    return new Float64Array(runtime().heap.buffer, address, count);
+    return runtime().heap.floatsAt(this.allocate(8 * count), count);
   }
 
   ints(count: number): Int32Array {
@@ -40,16 +41,5 @@ export function kernelExports<T>(): T {
 
 /** Calls the kernel `name(part, parts, ...args)` for each part, in any order and on any thread. */
 export function inParallel(name: string, parts: number, ...args: number[]): void {
-  const kernel = kernelExports<Record<string, (...args: number[]) => void>>()[name];
-  for (let part = 0; part < parts; part++) kernel(part, parts, ...args);
-}
-
-let threads = 1;
-
-export function threadCount(): number {
-  return threads;
-}
-
-export function setThreadCount(count: number): void {
-  threads = count;
+  runtime().inParallel(name, parts, args);
 }

@@ -1,4 +1,4 @@
-interface SharedMemory {
+export interface SharedMemory {
   readonly buffer: SharedArrayBuffer;
   grow(pages: number): number;
 }
@@ -25,15 +25,23 @@ export class Heap {
   buffer = this.memory.buffer;
   /** All of the memory, until it next grows. */
   floats = new Float64Array(this.buffer);
-  private readonly buffers = new WeakSet<ArrayBufferLike>([this.buffer]);
+  /** Every buffer that the memory has had, and the arrays of `floatsAt`. */
+  private readonly owned = new WeakSet<object>([this.buffer]);
   /** In order of address. The last reaches to the end of what can be addressed. */
   private readonly gaps: Gap[] = [{ start: 0, end: MAXIMUM_PAGES * PAGE_BYTES - ALIGNMENT }];
   private readonly sizes = new Map<number, number>();
   /** Memory from here up has never been handed out. */
   private untouched = 0;
 
-  holds({ buffer }: ArrayBufferView): boolean {
-    return buffer === this.buffer || this.buffers.has(buffer);
+  /** Asking an array for its buffer takes as long as a small product, so that test comes last. */
+  holds(array: Float64Array): boolean {
+    return array.byteOffset > 0 && (this.owned.has(array) || this.owned.has(array.buffer));
+  }
+
+  floatsAt(address: number, count: number): Float64Array {
+    const array = new Float64Array(this.buffer, address, count);
+    this.owned.add(array);
+    return array;
   }
 
   /** The lowest block that fits, with arbitrary contents. */
@@ -43,7 +51,7 @@ export class Heap {
     if (index < 0) throw outOfMemory(size, "they can address 4 GB in all");
     const gap = this.gaps[index];
     const address = gap.start;
-    if (address + size > this.buffer.byteLength) this.growTo(address + size, size);
+    if (address + size > this.floats.byteLength) this.growTo(address + size, size);
     gap.start += size;
     this.untouched = Math.max(this.untouched, gap.start);
     if (gap.start === gap.end) this.gaps.splice(index, 1);
@@ -55,7 +63,7 @@ export class Heap {
   allocateZeroed(bytes: number): number {
     const { untouched } = this;
     const address = this.allocate(bytes);
-    new Uint8Array(this.buffer, address, Math.max(0, Math.min(bytes, untouched - address))).fill(0);
+    this.floats.fill(0, address / 8, Math.ceil(Math.min(address + bytes, untouched) / 8));
     return address;
   }
 
@@ -80,7 +88,7 @@ export class Heap {
     }
     this.buffer = this.memory.buffer;
     this.floats = new Float64Array(this.buffer);
-    this.buffers.add(this.buffer);
+    this.owned.add(this.buffer);
   }
 }
 

@@ -2,8 +2,6 @@ import type { Heap } from "./heap";
 import { runtime, type Kernels, type Runtime } from "./runtime";
 
 const STACK_BYTES = 2 ** 18;
-/** V8 keeps arrays up to this length inside their object, and moves them out when asked for their buffer. */
-const INLINE_LENGTH = 8;
 
 /**
  * Kernel memory for the length of one synchronous operation. Arrays of an arena are used where they lie; others are
@@ -43,18 +41,29 @@ export class Scratch {
     return address;
   }
 
-  isResident(array: Float64Array): boolean {
-    return array.length > INLINE_LENGTH && this.heap.holds(array);
-  }
-
   /** Where the kernels find the entries of `source`. It is a copy if writing to `output` would change them. */
   input(source: Float64Array, output?: Float64Array): number {
-    const isSafe = this.isResident(source) && !(output && this.isResident(output) && overlap(source, output));
+    const isSafe = this.heap.holds(source) && !(output && overlap(source, output) && this.heap.holds(output));
     return isSafe ? source.byteOffset : this.copyIn(source);
   }
 
-  zeroed(target: Float64Array, count: number): number {
-    return this.isResident(target) ? target.fill(0, 0, count).byteOffset : this.filled(count, 0);
+  /** Where to compute `count` entries for `copyOut` to deliver to `target`. */
+  output(target: Float64Array, count: number): number {
+    return this.heap.holds(target) ? target.byteOffset : this.reserve(count);
+  }
+
+  zeroed(count: number, target?: Float64Array): number {
+    const address = target ? this.output(target, count) : this.reserve(count);
+    this.kernels.clearEntries(address, count);
+    return address;
+  }
+
+  /** An output that starts as the first `count` entries of `source`, which may be `target`. */
+  outputFrom(source: Float64Array, target: Float64Array, count: number): number {
+    const address = this.output(target, count);
+    if (!this.heap.holds(source)) this.heap.floats.set(source.length > count ? source.subarray(0, count) : source, address / 8);
+    else if (source.byteOffset !== address) this.kernels.copyEntries(address, source.byteOffset, count);
+    return address;
   }
 
   copyIn(source: Float64Array): number {
@@ -65,10 +74,11 @@ export class Scratch {
 
   /** Does nothing if `target` lies at `address`. */
   copyOut(address: number, target: Float64Array, count = target.length): void {
+    if (target.byteOffset === address && this.heap.holds(target)) return;
     const { floats } = this.heap;
     const first = address / 8;
-    if (count <= 128) for (let i = 0; i < count; i++) target[i] = floats[first + i];
-    else if (target.byteOffset !== address || !this.isResident(target)) target.set(this.view(address, count));
+    if (count > 128) target.set(this.view(address, count));
+    else for (let i = 0; i < count; i++) target[i] = floats[first + i];
   }
 
   view(address: number, count: number): Float64Array {

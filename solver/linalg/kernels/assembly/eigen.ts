@@ -1,43 +1,86 @@
-import { addScaled, at, dot, get, laneSum, makeReflector, reflectorWeight, set } from "./vector";
+import { addScaled, at, dot, get, laneSum, makeReflector, multiplyAdd, reflectorWeight, set } from "./vector";
 
 const MAX_SWEEPS = 100;
 
-/** out := A v on the leading block of order n, reading its lower triangle once. */
-function multiplyLower(a: usize, stride: i32, n: i32, v: usize, out: usize): void {
-  for (let i = 0; i < n; i++) {
-    const row = at(a, i * stride);
-    const factor = f64x2.splat(get(v, i));
-    let pair = f64x2.splat(0);
-    let j = 0;
-    for (; j + 2 <= i; j += 2) {
-      const entries = v128.load(at(row, j));
-      pair = f64x2.add(pair, f64x2.mul(entries, v128.load(at(v, j))));
-      v128.store(at(out, j), f64x2.add(v128.load(at(out, j)), f64x2.mul(entries, factor)));
+/**
+ * On the lower triangle of the leading block of order n: A += u w' + w u', then out := A v. One pass does both, two
+ * rows at a time, since reading the matrix is what takes the time.
+ */
+export function updateAndMultiply(a: usize, stride: i32, n: i32, u: usize, w: usize, v: usize, out: usize): void {
+  if (n & 1) {
+    set(a, 0, get(a, 0) + 2 * get(u, 0) * get(w, 0));
+    set(out, 0, get(a, 0) * get(v, 0));
+  }
+  for (let i = n & 1; i < n; i += 2) updateAndMultiplyPair(at(a, i * stride), at(a, (i + 1) * stride), i, u, w, v, out);
+}
+
+/** Rows i and i + 1 of `updateAndMultiply`. */
+export function updateAndMultiplyPair(
+  top: usize,
+  bottom: usize,
+  i: i32,
+  u: usize,
+  w: usize,
+  v: usize,
+  out: usize,
+): void {
+  const uTop = v128.load64_splat(at(u, i));
+  const wTop = v128.load64_splat(at(w, i));
+  const vTop = v128.load64_splat(at(v, i));
+  const uBottom = v128.load64_splat(at(u, i + 1));
+  const wBottom = v128.load64_splat(at(w, i + 1));
+  const vBottom = v128.load64_splat(at(v, i + 1));
+  let topSum = f64x2.splat(0);
+  let bottomSum = f64x2.splat(0);
+  for (let j: usize = 0, end = at(0, i & ~1); j < end; j += 16) {
+    const us = v128.load(u + j);
+    const ws = v128.load(w + j);
+    const upper = multiplyAdd(uTop, ws, multiplyAdd(wTop, us, v128.load(top + j)));
+    v128.store(top + j, upper);
+    const lower = multiplyAdd(uBottom, ws, multiplyAdd(wBottom, us, v128.load(bottom + j)));
+    v128.store(bottom + j, lower);
+    v128.store(out + j, multiplyAdd(lower, vBottom, multiplyAdd(upper, vTop, v128.load(out + j))));
+    const vs = v128.load(v + j);
+    topSum = multiplyAdd(upper, vs, topSum);
+    bottomSum = multiplyAdd(lower, vs, bottomSum);
+  }
+  set(out, i, laneSum(topSum));
+  set(out, i + 1, laneSum(bottomSum));
+  for (let r = i, row = top; r < i + 2; r++, row = bottom) {
+    for (let j = i & ~1; j <= r; j++) {
+      const entry = get(row, j) + get(u, r) * get(w, j) + get(w, r) * get(u, j);
+      set(row, j, entry);
+      set(out, r, get(out, r) + entry * get(v, j));
+      if (j < r) set(out, j, get(out, j) + entry * get(v, r));
     }
-    let sum = laneSum(pair) + get(row, i) * get(v, i);
-    if (j < i) {
-      sum += get(row, j) * get(v, j);
-      set(out, j, get(out, j) + get(row, j) * get(v, i));
-    }
-    set(out, i, sum);
   }
 }
 
-/** Householder reduction from the last row up. Row i keeps its reflector; `coupling[i]` joins i and i + 1. */
+/**
+ * Householder reduction from the last row up. Row i keeps its reflector; `coupling[i]` joins i and i + 1. The update
+ * u w' + w u' of each step is applied during the next.
+ */
 function tridiagonalize(a: usize, n: i32, diagonal: usize, coupling: usize, work: usize): void {
-  for (let i = n - 1; i > 0; i--) {
+  let w = work;
+  let image = at(work, n);
+  let u = w;
+  for (let i = 0; i < n; i++) set(w, i, 0);
+  for (let i = n - 1; i >= 0; i--) {
     const v = at(a, i * n);
+    addScaled(v, get(u, i), w, i + 1);
+    addScaled(v, get(w, i), u, i + 1);
+    set(diagonal, i, get(v, i));
+    if (i == 0) break;
     set(coupling, i - 1, makeReflector(v, i, i - 1));
     const weight = reflectorWeight(v, i);
-    if (weight == 0) continue;
-    multiplyLower(a, n, i, v, work);
-    addScaled(work, -0.5 * weight * dot(work, v, i), v, i);
-    for (let r = 0; r < i; r++) {
-      addScaled(at(a, r * n), -weight * get(v, r), work, r + 1);
-      addScaled(at(a, r * n), -weight * get(work, r), v, r + 1);
-    }
+    updateAndMultiply(a, n, i, u, w, v, image);
+    const along = 0.5 * weight * dot(image, v, i);
+    for (let j = 0; j < i; j++) set(image, j, weight * (along * get(v, j) - get(image, j)));
+    const spent = w;
+    w = image;
+    image = spent;
+    u = v;
   }
-  for (let i = 0; i < n; i++) set(diagonal, i, get(a, i * n + i));
 }
 
 function accumulateReflectors(a: usize, n: i32, vectors: usize): void {
@@ -54,11 +97,12 @@ function accumulateReflectors(a: usize, n: i32, vectors: usize): void {
 function rotate(x: usize, y: usize, n: i32, c: f64, s: f64): void {
   const cosine = f64x2.splat(c);
   const sine = f64x2.splat(s);
+  const negatedSine = f64x2.splat(-s);
   for (; n >= 2; n -= 2, x += 16, y += 16) {
     const first = v128.load(x);
     const second = v128.load(y);
-    v128.store(x, f64x2.add(f64x2.mul(cosine, first), f64x2.mul(sine, second)));
-    v128.store(y, f64x2.sub(f64x2.mul(cosine, second), f64x2.mul(sine, first)));
+    v128.store(x, multiplyAdd(cosine, first, f64x2.mul(sine, second)));
+    v128.store(y, multiplyAdd(cosine, second, f64x2.mul(negatedSine, first)));
   }
   if (n == 0) return;
   const last = get(x, 0);
@@ -67,7 +111,7 @@ function rotate(x: usize, y: usize, n: i32, c: f64, s: f64): void {
 }
 
 /** One implicit QR step with Wilkinson's shift: a rotation makes a bulge at `first`, and the rest chase it to `last`. */
-function sweep(diagonal: usize, coupling: usize, first: i32, last: i32, vectors: usize, n: i32): void {
+export function sweepTridiagonal(diagonal: usize, coupling: usize, first: i32, last: i32, vectors: usize, n: i32): void {
   const half = 0.5 * (get(diagonal, last - 1) - get(diagonal, last));
   const square = get(coupling, last - 1) * get(coupling, last - 1);
   const shift = get(diagonal, last) - square / (half + copysign(Math.sqrt(half * half + square), half));
@@ -91,14 +135,14 @@ function sweep(diagonal: usize, coupling: usize, first: i32, last: i32, vectors:
   }
 }
 
-/** The absolute term, far below the rounding of a matrix of norm one, keeps the squares in `sweep` from underflow. */
+/** The absolute term, far below the rounding of a matrix of norm one, keeps the squares in a sweep from underflow. */
 function isNegligible(diagonal: usize, coupling: usize, i: i32): bool {
   return abs(get(coupling, i)) <= 1.1e-16 * (abs(get(diagonal, i)) + abs(get(diagonal, i + 1))) + 1e-40;
 }
 
 /**
  * Unsorted eigenvalues of the lower triangle of `a`, which is destroyed and has entries of size about one at most.
- * Unless `vectors` is 0, its rows receive the eigenvectors. `work` holds 2n entries. Returns whether it converged.
+ * Unless `vectors` is 0, its rows receive the eigenvectors. `work` holds 3n entries. Returns whether it converged.
  */
 export function decomposeSymmetric(a: usize, n: i32, values: usize, vectors: usize, work: usize): bool {
   tridiagonalize(a, n, values, work, at(work, n));
@@ -108,7 +152,7 @@ export function decomposeSymmetric(a: usize, n: i32, values: usize, vectors: usi
       if (sweeps == MAX_SWEEPS) return false;
       let first = last - 1;
       while (first > 0 && !isNegligible(values, work, first - 1)) first--;
-      sweep(values, work, first, last, vectors, n);
+      sweepTridiagonal(values, work, first, last, vectors, n);
     }
   }
   return true;

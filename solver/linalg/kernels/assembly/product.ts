@@ -1,98 +1,132 @@
+import {
+  addPanelProduct,
+  BLOCK_COLS,
+  BLOCK_ROWS,
+  columnPanels,
+  DEPTH,
+  packPanels,
+  paddedToPanel,
+  rowPanels,
+  spareTile,
+} from "./panels";
+import { partsForWork } from "./sharing";
 import { at, get, set } from "./vector";
 
-// A panel of B stays in the first-level cache while a block of A streams from the second.
-const DEPTH = 256;
-const BLOCK_ROWS = 96;
-const BLOCK_COLS = 512;
+// The bits of a product's shape. A triangular factor holds its zeros, and most of them are skipped.
+/** Only the lower triangle of C is computed and written. */
+export const PRODUCT_LOWER_ONLY = 1;
+export const PRODUCT_LEFT_UPPER = 2;
+export const PRODUCT_RIGHT_LOWER = 4;
 
-// Each thread has its own instance, and so its own values of these.
-let packedA: usize = 0;
-let packedB: usize = 0;
-let edgeTile: usize = 0;
+/** The host runs `addProductPart` for each part. */
+declare function shareProduct(
+  parts: i32,
+  side: i32,
+  m: i32,
+  k: i32,
+  n: i32,
+  alpha: f64,
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  b: usize,
+  bRow: i32,
+  bCol: i32,
+  c: usize,
+  cRow: i32,
+  shape: i32,
+): void;
 
-export function firstFreeAddress(): usize {
-  return __heap_base;
+/** Adds the spare tile to C, whose row i takes `min(cols, firstCols + i)` entries. It rounds as a whole tile does. */
+function addSpareTile(c: usize, stride: i32, rows: i32, cols: i32, firstCols: i32): void {
+  const tile = spareTile();
+  for (let i = 0; i < rows; i++, c = at(c, stride)) {
+    for (let j = 0; j < min(cols, firstCols + i); j++) set(c, j, get(c, j) + get(tile, 4 * i + j));
+  }
 }
 
-export function workspaceBytes(): usize {
-  return at(0, DEPTH * (BLOCK_ROWS + BLOCK_COLS) + 16);
+function clearSpareTile(): void {
+  for (let i = 0; i < 16; i += 2) v128.store(at(spareTile(), i), f64x2.splat(0));
 }
 
-export function useWorkspace(address: usize): void {
-  packedA = address;
-  packedB = at(packedA, DEPTH * BLOCK_ROWS);
-  edgeTile = at(packedB, DEPTH * BLOCK_COLS);
-}
-
-/** Interleaves each four lines, padding the last panel with zeros, so that the tile loop reads in order. */
-function pack(target: usize, source: usize, lines: i32, depth: i32, lineStride: i32, depthStride: i32): void {
-  const across = (<usize>lineStride) << 3;
-  const along = (<usize>depthStride) << 3;
-  for (let line = 0; line < lines; line += 4) {
-    const left = lines - line;
-    let from = at(source, line * lineStride);
-    for (let p = 0; p < depth; p++, from += along, target += 32) {
-      store<f64>(target, load<f64>(from));
-      store<f64>(target, left > 1 ? load<f64>(from + across) : 0, 8);
-      store<f64>(target, left > 2 ? load<f64>(from + 2 * across) : 0, 16);
-      store<f64>(target, left > 3 ? load<f64>(from + 3 * across) : 0, 24);
+/** Multiplies the packed blocks, which begin at row `top`, column `left` and term `p` of the whole product. */
+export function addPackedProduct(
+  top: i32,
+  rows: i32,
+  left: i32,
+  cols: i32,
+  p: i32,
+  depth: i32,
+  alpha: f64,
+  c: usize,
+  cRow: i32,
+  shape: i32,
+): void {
+  const lowerOnly = (shape & PRODUCT_LOWER_ONLY) != 0;
+  for (let j = 0; j < cols; j += 4) {
+    const zerosInB = shape & PRODUCT_RIGHT_LOWER ? max(0, left + j - p) : 0;
+    for (let i = lowerOnly ? max(0, left + j - top) : 0; i < rows; i += 4) {
+      const zeros = shape & PRODUCT_LEFT_UPPER ? max(zerosInB, top + i - p) : zerosInB;
+      if (zeros >= depth) break;
+      const panelA = at(rowPanels(), i * depth + 4 * zeros);
+      const panelB = at(columnPanels(), j * depth + 4 * zeros);
+      const tile = at(c, (top + i) * cRow + left + j);
+      const isDiagonal = lowerOnly && top + i == left + j;
+      if (i + 4 <= rows && j + 4 <= cols && !isDiagonal) {
+        addPanelProduct(depth - zeros, alpha, panelA, panelB, tile, cRow);
+      } else {
+        clearSpareTile();
+        addPanelProduct(depth - zeros, alpha, panelA, panelB, spareTile(), 4);
+        addSpareTile(tile, cRow, min(4, rows - i), min(4, cols - j), isDiagonal ? 1 : 4);
+      }
     }
   }
 }
 
-function addToRow(row: usize, factor: v128, low: v128, high: v128): void {
-  v128.store(row, f64x2.add(v128.load(row), f64x2.mul(factor, low)));
-  v128.store(row, f64x2.add(v128.load(row, 16), f64x2.mul(factor, high)), 16);
-}
-
-/** A 4 by 4 tile: its eight accumulators and the operands fill the sixteen vector registers. */
-function addTile(depth: i32, alpha: f64, a: usize, b: usize, c: usize, stride: i32): void {
-  const zero = f64x2.splat(0);
-  let low0 = zero,
-    high0 = zero,
-    low1 = zero,
-    high1 = zero,
-    low2 = zero,
-    high2 = zero,
-    low3 = zero,
-    high3 = zero;
-  const end = at(a, 4 * depth);
-  do {
-    const low = v128.load(b);
-    const high = v128.load(b, 16);
-    let entry = v128.load64_splat(a);
-    low0 = f64x2.add(low0, f64x2.mul(entry, low));
-    high0 = f64x2.add(high0, f64x2.mul(entry, high));
-    entry = v128.load64_splat(a, 8);
-    low1 = f64x2.add(low1, f64x2.mul(entry, low));
-    high1 = f64x2.add(high1, f64x2.mul(entry, high));
-    entry = v128.load64_splat(a, 16);
-    low2 = f64x2.add(low2, f64x2.mul(entry, low));
-    high2 = f64x2.add(high2, f64x2.mul(entry, high));
-    entry = v128.load64_splat(a, 24);
-    low3 = f64x2.add(low3, f64x2.mul(entry, low));
-    high3 = f64x2.add(high3, f64x2.mul(entry, high));
-    a += 32;
-    b += 32;
-  } while (a < end);
-  const factor = f64x2.splat(alpha);
-  addToRow(c, factor, low0, high0);
-  addToRow(at(c, stride), factor, low1, high1);
-  addToRow(at(c, 2 * stride), factor, low2, high2);
-  addToRow(at(c, 3 * stride), factor, low3, high3);
-}
-
-function addEdgeTile(depth: i32, alpha: f64, a: usize, b: usize, c: usize, stride: i32, rows: i32, cols: i32): void {
-  memory.fill(edgeTile, 0, 128);
-  addTile(depth, alpha, a, b, edgeTile, 4);
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) set(c, i * stride + j, get(c, i * stride + j) + get(edgeTile, 4 * i + j));
+/** Computes one square of C, of the given side. Each entry is summed in the same order whatever the side. */
+export function addProductPart(
+  part: i32,
+  _parts: i32,
+  side: i32,
+  m: i32,
+  k: i32,
+  n: i32,
+  alpha: f64,
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  b: usize,
+  bRow: i32,
+  bCol: i32,
+  c: usize,
+  cRow: i32,
+  shape: i32,
+): void {
+  const across = (n + side - 1) / side;
+  const firstRow = (part / across) * side;
+  const firstCol = (part % across) * side;
+  const endRow = min(m, firstRow + side);
+  const endCol = min(shape & PRODUCT_LOWER_ONLY ? min(n, endRow) : n, firstCol + side);
+  for (let left = firstCol; left < endCol; left += BLOCK_COLS) {
+    const start = shape & PRODUCT_LOWER_ONLY ? max(left, firstRow) : firstRow;
+    for (let p = 0; p < k; p += DEPTH) {
+      const depth = min(DEPTH, k - p);
+      const cols = min(BLOCK_COLS, (shape & PRODUCT_RIGHT_LOWER ? min(endCol, p + depth) : endCol) - left);
+      const end = shape & PRODUCT_LEFT_UPPER ? min(endRow, p + depth) : endRow;
+      if (cols <= 0 || start >= end) continue;
+      packPanels(columnPanels(), at(b, p * bRow + left * bCol), cols, depth, bCol, bRow);
+      for (let top = start; top < end; top += BLOCK_ROWS) {
+        const rows = min(BLOCK_ROWS, end - top);
+        packPanels(rowPanels(), at(a, top * aRow + p * aCol), rows, depth, aRow, aCol);
+        addPackedProduct(top, rows, left, cols, p, depth, alpha, c, cRow, shape);
+      }
+    }
   }
 }
 
 /**
  * C += alpha A B, for A of m by k and B of k by n. Each operand has a row and a column stride, so either may be
- * transposed. With `lowerOnly`, tiles wholly above the diagonal are skipped, which makes it a rank-k update.
+ * transposed. `shape` holds the bits above; `true` stands for the first, which makes it a rank-k update.
  */
 export function addProduct(
   m: i32,
@@ -107,26 +141,13 @@ export function addProduct(
   bCol: i32,
   c: usize,
   cRow: i32,
-  lowerOnly: bool,
+  shape: i32,
 ): void {
-  for (let left = 0; left < n; left += BLOCK_COLS) {
-    const cols = min(BLOCK_COLS, n - left);
-    for (let p = 0; p < k; p += DEPTH) {
-      const depth = min(DEPTH, k - p);
-      pack(packedB, at(b, p * bRow + left * bCol), cols, depth, bCol, bRow);
-      for (let top = lowerOnly ? left : 0; top < m; top += BLOCK_ROWS) {
-        const rows = min(BLOCK_ROWS, m - top);
-        pack(packedA, at(a, top * aRow + p * aCol), rows, depth, aRow, aCol);
-        for (let j = 0; j < cols; j += 4) {
-          const panelB = at(packedB, j * depth);
-          for (let i = lowerOnly ? max(0, left + j - top) : 0; i < rows; i += 4) {
-            const panelA = at(packedA, i * depth);
-            const tile = at(c, (top + i) * cRow + left + j);
-            if (i + 4 <= rows && j + 4 <= cols) addTile(depth, alpha, panelA, panelB, tile, cRow);
-            else addEdgeTile(depth, alpha, panelA, panelB, tile, cRow, min(4, rows - i), min(4, cols - j));
-          }
-        }
-      }
-    }
-  }
+  if (m <= 0 || n <= 0) return;
+  const area = <f64>m * <f64>n;
+  const wanted = partsForWork(area * <f64>k);
+  const side = paddedToPanel(wanted == 1 ? max(m, n) : max(32, <i32>Math.ceil(Math.sqrt(area / <f64>wanted))));
+  const parts = wanted == 1 ? 1 : ((m + side - 1) / side) * ((n + side - 1) / side);
+  if (parts == 1) addProductPart(0, 1, side, m, k, n, alpha, a, aRow, aCol, b, bRow, bCol, c, cRow, shape);
+  else shareProduct(parts, side, m, k, n, alpha, a, aRow, aCol, b, bRow, bCol, c, cRow, shape);
 }

@@ -18,6 +18,11 @@ export function swap(base: usize, i: i32, j: i32): void {
   set(base, j, kept);
 }
 
+/** a b + c, rounded once in the module that has fused multiply-add and twice in the plain one. */
+export function multiplyAdd(a: v128, b: v128, c: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_madd(a, b, c) : f64x2.add(c, f64x2.mul(a, b));
+}
+
 export function laneSum(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
