@@ -1,6 +1,8 @@
 // Bundles every program into dist/.
 import { build } from "esbuild";
-import { readFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { chmodSync, copyFileSync, readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { nodeBundle } from "./node-bundle.mjs";
 
@@ -19,6 +21,14 @@ const shareEngine = {
   },
 };
 
+/** HiGHS has a bundle of its own, which is read when a method first imports it. */
+const separateHighs = {
+  name: "separate-highs",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^highs$/ }, () => ({ path: "./highs.js", external: true }));
+  },
+};
+
 /** Every browser that VS Code runs in reads woff2, so KaTeX's other two copies of each font stay out. */
 const onlyWoff2 = {
   name: "only-woff2",
@@ -30,6 +40,20 @@ const onlyWoff2 = {
   },
 };
 
+/** Each run adds the functions that it calls to the bytecode. A run that fails only leaves less of it. */
+function saveBytecode() {
+  const solveAndSave = 'process.on("exit", require("./dist/cli.js").saveBytecode)';
+  for (const example of ["portfolio", "max-cut", "best-polynomial"]) {
+    // After `-e`, commander takes the arguments from the first on.
+    const args = ["-e", solveAndSave, "solve", `examples/${example}.slater`];
+    spawnSync(process.execPath, args, { stdio: "ignore", timeout: 10_000 });
+  }
+}
+
+const packageFile = createRequire(import.meta.url).resolve;
+
+// V8 compares only the length of a source with its bytecode, so none may outlive its bundle.
+for (const name of ["command", "index"]) rmSync(`dist/${name}.js.bytecode`, { force: true });
 try {
   await build({
     entryPoints: { panel: "client/panel/view/main.ts", style: "client/panel/view/style.css" },
@@ -46,17 +70,23 @@ try {
     ...nodeBundle,
     entryPoints: {
       index: "solver/index.ts",
-      cli: "solver/cli/main.ts",
+      command: "solver/cli/main.ts",
+      highs: packageFile("highs"),
       extension: "client/extension.ts",
       server: "server/main.ts",
       "solver-child": "server/jobs/child.ts",
       "parent-watchdog": "server/jobs/parent-watchdog.ts",
     },
     outdir: "dist",
-    define: { SLATER_VERSION: JSON.stringify(version) },
-    plugins: [shareEngine],
+    define: { ...nodeBundle.define, SLATER_VERSION: JSON.stringify(version) },
+    plugins: [shareEngine, separateHighs],
   });
-} catch {
-  // esbuild has printed its errors.
+  copyFileSync(packageFile("highs/runtime"), "dist/highs.wasm");
+  copyFileSync("scripts/launcher.cjs", "dist/cli.js");
+  chmodSync("dist/cli.js", 0o755);
+  saveBytecode();
+} catch (error) {
+  // esbuild has printed its own errors.
+  if (!error.errors) throw error;
   process.exitCode = 1;
 }

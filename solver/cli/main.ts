@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { printable } from "../report/printable";
 import { EXIT, UsageError } from "./exit-status";
