@@ -1,6 +1,6 @@
 // A sparse Cholesky factor in two parts. Each of the first `head` columns is stored from `start[j]`, diagonal first,
 // with its rising `rows`. The rest is a dense lower triangle, which follows the columns in `values`.
-import { addScaled, at, dot, get, set } from "./vector";
+import { addScaled, at, get, multiplyAdd, set } from "./vector";
 
 const PANEL = 8;
 
@@ -87,10 +87,6 @@ export function invertSlackOnPattern(
   }
 }
 
-function scaled(factor: v128, source: usize): v128 {
-  return f64x2.mul(factor, v128.load(source));
-}
-
 /** Eight entries of `out` := scale times the sum of values[p] times the eight entries at source + rows[p] stride. */
 function gatherPanel(
   out: usize,
@@ -109,10 +105,10 @@ function gatherPanel(
   for (; p < end; p++) {
     const factor = v128.load64_splat(at(values, p));
     const line = at(source, index(rows, p) * stride);
-    a = f64x2.add(a, scaled(factor, line));
-    b = f64x2.add(b, scaled(factor, line + 16));
-    c = f64x2.add(c, scaled(factor, line + 32));
-    d = f64x2.add(d, scaled(factor, line + 48));
+    a = multiplyAdd(factor, v128.load(line), a);
+    b = multiplyAdd(factor, v128.load(line + 16), b);
+    c = multiplyAdd(factor, v128.load(line + 32), c);
+    d = multiplyAdd(factor, v128.load(line + 48), d);
   }
   const factor = f64x2.splat(scale);
   v128.store(out, f64x2.mul(factor, a));
@@ -147,10 +143,10 @@ function addLine(panel: usize, i: i32, factor: f64, other: usize, j: i32): void 
   const target = at(panel, PANEL * i);
   const source = at(other, PANEL * j);
   const both = f64x2.splat(factor);
-  v128.store(target, f64x2.add(v128.load(target), scaled(both, source)));
-  v128.store(target, f64x2.add(v128.load(target, 16), scaled(both, source + 16)), 16);
-  v128.store(target, f64x2.add(v128.load(target, 32), scaled(both, source + 32)), 32);
-  v128.store(target, f64x2.add(v128.load(target, 48), scaled(both, source + 48)), 48);
+  v128.store(target, multiplyAdd(both, v128.load(source), v128.load(target)));
+  v128.store(target, multiplyAdd(both, v128.load(source + 16), v128.load(target, 16)), 16);
+  v128.store(target, multiplyAdd(both, v128.load(source + 32), v128.load(target, 32)), 32);
+  v128.store(target, multiplyAdd(both, v128.load(source + 48), v128.load(target, 48)), 48);
 }
 
 function divideLine(panel: usize, i: i32, divisor: f64): void {
@@ -288,11 +284,3 @@ export function addSchurOfTerms(
   }
 }
 
-/** x := inverse(L L') x. */
-export function solveSchur(l: usize, n: i32, x: usize): void {
-  for (let i = 0; i < n; i++) set(x, i, (get(x, i) - dot(at(l, i * n), x, i)) / get(l, i * n + i));
-  for (let i = n - 1; i >= 0; i--) {
-    set(x, i, get(x, i) / get(l, i * n + i));
-    addScaled(x, -get(x, i), at(l, i * n), i);
-  }
-}

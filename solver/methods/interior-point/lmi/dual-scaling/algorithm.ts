@@ -10,8 +10,6 @@ const MAX_START_ITERATIONS = 15;
 /** How many iterations in a row may go by without a fall of mu. */
 const PATIENCE = 5;
 const MAX_OFFERS = 3;
-/** A stalled point is offered if its gap is within this many times the tolerance. */
-const WORTH_OFFERING = 1e4;
 
 /** The dual-scaling method of Benson, Ye and Zhang, which forms the dense multiplier matrix only at the end. */
 export const DUAL_SCALING: LmiAlgorithm = {
@@ -35,8 +33,7 @@ async function minimize(path: Path, settings: LmiSettings): Promise<void> {
     if (path.excess < 1 && (path.offer() || ++offers === MAX_OFFERS)) return;
     if (!(await path.advance())) break;
   }
-  // After an interruption any bound is better than none.
-  if (path.excess < WORTH_OFFERING || !(await settings.proceed())) path.offer();
+  path.offer();
 }
 
 /** Lowers the multiple of the identity that S needs added to it, until that is negative. */

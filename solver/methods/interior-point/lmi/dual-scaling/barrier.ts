@@ -1,7 +1,6 @@
-import { guardedCholesky } from "../../../../linalg/dense";
+import { guardedCholesky, solveLower, solveLowerTransposed } from "../../../../linalg/dense";
 import type { Arena } from "../../../../linalg/kernels/arena";
 import type { LmiPoint, LmiProblem } from "../problem";
-import { slackKernels } from "./kernels";
 import { planOf } from "./plan";
 import { LinearSlack, MatrixSlack, type Slack } from "./slacks";
 import { degreeOf, matrixSizes } from "./start";
@@ -82,7 +81,8 @@ export class Barrier {
   /** With the Schur matrix that was factored last, wherever that was. */
   solve(rightSide: Float64Array): Float64Array {
     this.rightSide.set(rightSide);
-    slackKernels().solveSchur(this.schur.byteOffset, rightSide.length, this.rightSide.byteOffset);
+    solveLower(this.schur, rightSide.length, this.rightSide);
+solveLowerTransposed(this.schur, rightSide.length, this.rightSide);
     return this.rightSide.slice();
   }
 

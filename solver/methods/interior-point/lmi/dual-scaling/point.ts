@@ -4,7 +4,7 @@ import type { Barrier } from "./barrier";
 const BACKTRACK = 0.6;
 const MAX_TRIALS = 24;
 /** A step that gains this share of what its slope promises is not worth shortening. */
-const GOOD_GAIN = 0.3;
+const GOOD_GAIN = 0.2;
 
 /** The Newton step at x for mu, and the objective, less the constant, of the multiplier X = mu (W - W dS W). */
 export interface Estimate {
