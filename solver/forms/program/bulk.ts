@@ -4,6 +4,7 @@ import type { SparseMatrix } from "../../linalg/sparse";
 import type { Node } from "../../model/graph";
 import type { Linear } from "../../model/lowering/linear";
 import type { Lowering } from "../../model/lowering/lowering";
+import type { SparseMap } from "../../model/sparse-map";
 
 /** The lower triangle of an affine matrix, row by row, without the factor sqrt(2). */
 export interface BulkRows {
@@ -32,11 +33,27 @@ function identityRows(offset: number, count: number, cols: number): BulkRows {
   };
 }
 
+function mappedRows({ data, first, from, to }: SparseMap, offset: number, count: number, cols: number): BulkRows {
+  const [start, b] = [new Int32Array(count + 1), new Float64Array(count)];
+  let row = 0;
+  for (let slot = from; slot < to; slot++) {
+    const own = data.row[slot] - first;
+    start.fill(data.start[slot] - data.start[from], row, own + 1);
+    b[own] = data.constant[slot];
+    row = own + 1;
+  }
+  start.fill(data.start[to] - data.start[from], row);
+  const column = data.column.subarray(data.start[from], data.start[to]).map((j) => offset + j);
+  return { A: { rows: count, cols, start, column, value: data.value.subarray(data.start[from], data.start[to]) }, b };
+}
+
 export function lowerInBulk(matrix: Node, lowering: Lowering): BulkRows {
   const order = matrix.rows;
   const count = (order * (order + 1)) / 2;
   const cols = lowering.table.unknowns;
   if (matrix.op === "variable" && matrix.variable.symmetric) return identityRows(matrix.variable.offset, count, cols);
+  if (matrix.op === "affine" && matrix.args[0].op === "variable")
+    return mappedRows(matrix.map, matrix.args[0].variable.offset, count, cols);
   const [start, b] = [new Int32Array(count + 1), new Float64Array(count)];
   let [column, value] = [new Int32Array(1024), new Float64Array(1024)];
   const spread = new Float64Array(cols);
