@@ -60,6 +60,15 @@ export function transposeSparse(A: SparseMatrix): SparseMatrix {
   return { rows: A.cols, cols: A.rows, start, column, value };
 }
 
+export function selectRows(A: SparseMatrix, rows: readonly number[]): SparseMatrix {
+  const builder = new SparseBuilder(A.cols);
+  for (const i of rows) {
+    for (let p = A.start[i]; p < A.start[i + 1]; p++) builder.add(A.column[p], A.value[p]);
+    builder.endRow();
+  }
+  return builder.build();
+}
+
 /** The nonzero entries of a row-major matrix. */
 export function sparseFromDense(dense: ArrayLike<number>, rows: number, cols: number): SparseMatrix {
   const builder = new SparseBuilder(cols);

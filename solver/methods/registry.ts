@@ -8,10 +8,12 @@ import { EXCHANGE } from "./semi-infinite/exchange";
 import { NEWTON_EXCHANGE } from "./semi-infinite/newton-exchange";
 import { REFINED_EXCHANGE } from "./semi-infinite/refined-exchange/method";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
+import { SIMPLEX } from "./simplex/method";
 
 /** `auto` takes the first that accepts the problem. */
 export const METHODS: readonly Method[] = [
   INTERIOR_POINT,
+  SIMPLEX,
   NONLINEAR,
   NEWTON_EXCHANGE,
   REGULARIZED_EXCHANGE,
@@ -28,4 +30,9 @@ export function refusalOf(method: Method, problem: Problem): Occurrence | undefi
   const [, occurrence] =
     unhandled.find(([trait]) => METHODS.every(({ handles }) => !handles.includes(trait))) ?? unhandled[0] ?? [];
   return occurrence ?? method.refuse?.(problem);
+}
+
+/** The method that `auto` tries next when `method` ends inaccurate, if there is one. */
+export function fallbackFor(method: Method, problem: Problem): Method | undefined {
+  return method === INTERIOR_POINT && !refusalOf(SIMPLEX, problem) ? SIMPLEX : undefined;
 }

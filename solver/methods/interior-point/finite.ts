@@ -1,19 +1,19 @@
 import type { ConicPoint, ConicProblem } from "../../forms/conic/problem";
 import { PartMaker } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
-import { givenStart, senseOf } from "../../model/instance";
+import type { Program } from "../../forms/program/program";
+import { givenStart, senseOf, type Instance } from "../../model/instance";
 import { constantForm } from "../../model/lowering/linear";
 import { noTerms } from "../../model/lowering/quadratic";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify } from "../../verify/verify";
 import type { LogColumn, Problem, Run } from "../method";
-import type { ProgramSolver } from "../solve-program";
+import type { ProgramOutcome, ProgramSolver } from "../solve-program";
 import type { ConicSettings } from "./solve";
 
 /** Runs a solver of programs on a finite problem, and turns its outcome into a candidate. */
 export async function solveFinite({ instance }: Problem, run: Run, solver: ProgramSolver): Promise<Candidate> {
-  const maker = new PartMaker(instance);
-  const program = buildProgram(maker.table, maker.objective(), maker.finiteParts());
+  const program = finiteProgram(instance);
   const sense = senseOf(instance);
   let iterations = 0;
   let earlier = 0;
@@ -41,13 +41,8 @@ export async function solveFinite({ instance }: Problem, run: Run, solver: Progr
     );
     return run.proceed();
   };
-  const proposal = (point: ConicPoint, conic: ConicProblem): Candidate => ({
-    x: point.x.subarray(0, instance.unknowns),
-    evidence: { kind: "multipliers", program, conic, x: point.x, z: point.z },
-    iterations,
-  });
   const accept = (point: ConicPoint, conic: ConicProblem): boolean => {
-    const { status } = verify(instance, proposal(point, conic), run.tol / GRACE);
+    const { status } = verify(instance, proposal(instance, program, { ...point, conic, iterations }), run.tol / GRACE);
     return status === "optimal" || status === "locally_optimal";
   };
 
@@ -58,21 +53,49 @@ export async function solveFinite({ instance }: Problem, run: Run, solver: Progr
     proceed: () => run.proceed(),
     onMessage: (text: string) => run.log(text),
   };
-  const outcome = await solver(program, { ...settings, accept });
-  if (outcome.kind === "infeasible")
-    return { evidence: { kind: "contradiction", program, conic: outcome.conic, z: outcome.z }, iterations };
-  if (outcome.kind !== "improving-ray") return proposal(outcome, outcome.conic);
+  return candidateOf(instance, program, run, async (posed) => {
+    const outcome = await solver(posed, posed === program ? { ...settings, accept } : settings);
+    earlier = iterations + 1;
+    return { ...outcome, iterations };
+  });
+}
+
+export function finiteProgram(instance: Instance): Program {
+  const maker = new PartMaker(instance);
+  return buildProgram(maker.table, maker.objective(), maker.finiteParts());
+}
+
+/** Solves the program and, if its objective improves along a ray, once more for a feasible point. */
+export async function candidateOf(
+  instance: Instance,
+  program: Program,
+  run: Run,
+  solve: (posed: Program) => Promise<ProgramOutcome>,
+): Promise<Candidate> {
+  const contradiction = ({ conic, z, iterations }: ProgramOutcome & { kind: "infeasible" }): Candidate => ({
+    evidence: { kind: "contradiction", program, conic, z },
+    iterations,
+  });
+  const outcome = await solve(program);
+  if (outcome.kind === "infeasible") return contradiction(outcome);
+  if (outcome.kind !== "improving-ray") return proposal(instance, program, outcome);
 
   run.log("The objective improves along a ray. Looking for a feasible point to start it from.");
-  earlier = iterations + 1;
-  const search = await solver({ ...program, objective: constantForm(0), quadratic: noTerms() }, settings);
-  if (search.kind === "infeasible")
-    return { evidence: { kind: "contradiction", program, conic: search.conic, z: search.z }, iterations };
+  const search = await solve({ ...program, objective: constantForm(0), quadratic: noTerms() });
+  if (search.kind === "infeasible") return contradiction(search);
   return {
     x: search.x.subarray(0, instance.unknowns),
     evidence: { kind: "ray", direction: outcome.x.subarray(0, instance.unknowns) },
-    iterations,
+    iterations: search.iterations,
   };
+}
+
+function proposal(
+  instance: Instance,
+  program: Program,
+  { x, z, conic, iterations }: ConicPoint & { conic: ConicProblem; iterations: number },
+): Candidate {
+  return { x: x.subarray(0, instance.unknowns), evidence: { kind: "multipliers", program, conic, x, z }, iterations };
 }
 
 export const PROGRAM_COLUMNS: readonly LogColumn[] = [
