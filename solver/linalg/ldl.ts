@@ -1,4 +1,6 @@
+import { Panels } from "./ldl-panels";
 import { minimumDegreeOrder } from "./ordering";
+import { EliminationTree, Supernodes } from "./supernodes";
 
 /** What to do about a pivot that rounding, or a singular matrix, makes too small or of the wrong sign. */
 export interface PivotGuard {
@@ -20,162 +22,85 @@ export interface Inertia {
 }
 
 /**
- * L D L' of a sparse symmetric matrix in a fixed fill-reducing order, which every quasi-definite matrix allows.
- * The constructor analyses the pattern, which is cheap enough to ask for `flops`; `factor` may then be repeated.
+ * Only the factorization used last lies in the kernels' memory, which has no garbage collector. Any other waits in an
+ * ordinary array, so that solves may interleave and a caller that never calls `release` leaks nothing.
+ */
+let resident: { readonly owner: SparseLdl; readonly panels: Panels } | undefined;
+
+/**
+ * Supernodal L D L' of a sparse symmetric matrix in a fixed fill-reducing order, which every quasi-definite matrix
+ * allows. The constructor analyses the pattern, which is cheap enough to ask for `flops`; `factor` may be repeated.
  */
 export class SparseLdl {
   /** The entries, in the order of the pattern given. The caller fills them before `factor`. */
   readonly values: Float64Array;
-  readonly flops: number;
-  readonly factorEntries: number;
+  readonly flops: number = 0;
+  readonly factorEntries: number = 0;
   /** The rows in the order of their elimination. */
   readonly order: Int32Array;
-  /** The permuted lower triangle by rows: each entry's column, and its place in `values`. */
-  private readonly rowStart: Int32Array;
-  private readonly entryColumn: Int32Array;
-  private readonly entrySource: Int32Array;
-  private readonly parent: Int32Array;
-  /** L by columns, without its unit diagonal. */
-  private readonly columnStart: Int32Array;
-  private readonly columnEnd: Int32Array;
-  private factorRow = new Int32Array(0);
-  private factorValue = new Float64Array(0);
-  private readonly pivots: Float64Array;
-  private readonly work: Float64Array;
-  private readonly visited: Int32Array;
-  private readonly reach: Int32Array;
+  /** Of the last factorization, replaced ones included. NaN if it broke down. */
+  negativePivots = 0;
+  private readonly tree: EliminationTree;
+  private supernodes: Supernodes | undefined;
+  private waiting: Float64Array | undefined;
 
   /** Entry k lies at (`first[k]`, `second[k]`), in either triangle. Only diagonal entries may repeat; they add up. */
   constructor(
     readonly size: number,
-    first: ArrayLike<number>,
-    second: ArrayLike<number>,
+    private readonly first: ArrayLike<number>,
+    private readonly second: ArrayLike<number>,
   ) {
     this.values = new Float64Array(first.length);
-    this.order = minimumDegreeOrder(size, first, second);
-    this.rowStart = new Int32Array(size + 1);
-    this.entryColumn = new Int32Array(first.length);
-    this.entrySource = new Int32Array(first.length);
-    this.parent = new Int32Array(size).fill(-1);
-    this.columnStart = new Int32Array(size + 1);
-    this.columnEnd = new Int32Array(size);
-    this.pivots = new Float64Array(size);
-    this.work = new Float64Array(size);
-    this.visited = new Int32Array(size);
-    this.reach = new Int32Array(size);
-    this.permutePattern(first, second);
-    const counts = this.countColumns();
-    counts.forEach((count, j) => (this.columnStart[j + 1] = this.columnStart[j] + count));
-    this.factorEntries = counts.reduce((sum, count) => sum + count, 0);
-    this.flops = counts.reduce((sum, count) => sum + count * count, 0);
+    this.tree = new EliminationTree(minimumDegreeOrder(size, first, second), first, second);
+    this.order = this.tree.order;
+    for (const count of this.tree.counts) {
+      this.factorEntries += count;
+      this.flops += count * count;
+    }
   }
 
-  /** Computes L row by row, each row a sparse triangular solve along the elimination tree. */
   factor(guard?: PivotGuard): Inertia {
-    if (this.factorRow.length < this.factorEntries) {
-      this.factorRow = new Int32Array(this.factorEntries);
-      this.factorValue = new Float64Array(this.factorEntries);
-    }
-    const { size, work, reach, pivots, columnStart, columnEnd, factorRow, factorValue } = this;
+    const panels = this.panels();
+    panels.factor(this.values, guard);
+    const { numbers: pivots, work: terms } = panels;
     const inertia = { positive: 0, negative: 0, lost: 0 };
-    work.fill(0);
-    for (let i = 0; i < size; i++) {
-      columnEnd[i] = columnStart[i];
-      const top = this.scatterRow(i);
-      let pivot = work[i];
-      let terms = Math.abs(pivot);
-      work[i] = 0;
-      for (let t = top; t < size; t++) {
-        const j = reach[t];
-        const entry = work[j];
-        const end = columnEnd[j]++;
-        work[j] = 0;
-        for (let p = columnStart[j]; p < end; p++) work[factorRow[p]] -= factorValue[p] * entry;
-        const multiplier = entry / pivots[j];
-        factorRow[end] = i;
-        factorValue[end] = multiplier;
-        pivot -= multiplier * entry;
-        terms += Math.abs(multiplier * entry);
-      }
-      const held = guard && !guard.allowsEitherSign ? pivot * guard.signs[this.order[i]] : Math.abs(pivot);
-      if (guard && !(held > guard.threshold * terms)) {
-        pivot = guard.signs[this.order[i]] * guard.substitute * (terms || 1);
-        inertia.lost++;
-      } else if (pivot === 0 || !Number.isFinite(pivot)) inertia.lost++;
+    this.negativePivots = 0;
+    for (let i = 0; i < this.size; i++) {
+      const pivot = pivots[i];
+      this.negativePivots += pivot < 0 ? 1 : Number.isFinite(pivot) ? 0 : NaN;
+      if (terms[i] < 0 || pivot === 0 || !Number.isFinite(pivot)) inertia.lost++;
       else if (pivot > 0) inertia.positive++;
       else inertia.negative++;
-      pivots[i] = pivot;
     }
     return inertia;
   }
 
-  /** Of the last factorization, replaced ones included. NaN if it broke down. */
-  get negativePivots(): number {
-    let count = 0;
-    for (const pivot of this.pivots) count += pivot < 0 ? 1 : Number.isFinite(pivot) ? 0 : NaN;
-    return count;
-  }
-
   /** Replaces a right-hand side by the solution. */
   solve(x: Float64Array): void {
-    const { size, order, work, pivots, columnStart, factorRow, factorValue } = this;
-    for (let i = 0; i < size; i++) work[i] = x[order[i]];
-    for (let j = 0; j < size; j++) {
-      const entry = work[j];
-      for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) work[factorRow[p]] -= factorValue[p] * entry;
-    }
-    for (let j = size - 1; j >= 0; j--) {
-      let sum = work[j] / pivots[j];
-      for (let p = columnStart[j], end = columnStart[j + 1]; p < end; p++) sum -= factorValue[p] * work[factorRow[p]];
-      x[order[j]] = work[j] = sum;
-    }
+    this.panels().solve(x);
   }
 
-  private permutePattern(first: ArrayLike<number>, second: ArrayLike<number>): void {
-    const { size, rowStart } = this;
-    const position = new Int32Array(size);
-    this.order.forEach((node, i) => (position[node] = i));
-    for (let k = 0; k < first.length; k++) rowStart[Math.max(position[first[k]], position[second[k]]) + 1]++;
-    for (let i = 0; i < size; i++) rowStart[i + 1] += rowStart[i];
-    const next = rowStart.slice();
-    for (let k = 0; k < first.length; k++) {
-      const slot = next[Math.max(position[first[k]], position[second[k]])]++;
-      this.entryColumn[slot] = Math.min(position[first[k]], position[second[k]]);
-      this.entrySource[slot] = k;
-    }
+  /** Frees the factors now, not when the next factorization needs their place. */
+  release(): void {
+    this.waiting = undefined;
+    if (resident?.owner !== this) return;
+    resident.panels.release();
+    resident = undefined;
   }
 
-  /** Builds the elimination tree, and counts the entries in each column of L. */
-  private countColumns(): Int32Array {
-    const { size, rowStart, parent, visited } = this;
-    const counts = new Int32Array(size);
-    for (let i = 0; i < size; i++) {
-      visited[i] = i;
-      for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
-        for (let j = this.entryColumn[p]; visited[j] !== i; j = parent[j]) {
-          if (parent[j] < 0) parent[j] = i;
-          visited[j] = i;
-          counts[j]++;
-        }
-      }
+  private panels(): Panels {
+    if (resident?.owner === this) return resident.panels;
+    if (resident) {
+      const { owner, panels } = resident;
+      const numbers = panels.numbers.slice();
+      owner.release();
+      owner.waiting = numbers;
     }
-    return counts;
-  }
-
-  /** Spreads row i into `work`. The columns of row i of L, children first, fill `reach` from the index returned. */
-  private scatterRow(i: number): number {
-    const { rowStart, parent, visited, reach } = this;
-    let top = this.size;
-    visited[i] = i;
-    for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
-      this.work[this.entryColumn[p]] += this.values[this.entrySource[p]];
-      let length = 0;
-      for (let j = this.entryColumn[p]; visited[j] !== i; j = parent[j]) {
-        visited[j] = i;
-        reach[length++] = j;
-      }
-      while (length > 0) reach[--top] = reach[--length];
-    }
-    return top;
+    this.supernodes ??= new Supernodes(this.tree, this.first, this.second);
+    const panels = new Panels(this.order, this.supernodes);
+    if (this.waiting) panels.numbers.set(this.waiting);
+    this.waiting = undefined;
+    resident = { owner: this, panels };
+    return panels;
   }
 }

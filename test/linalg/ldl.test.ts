@@ -28,7 +28,34 @@ describe("sparse LDL", () => {
       ldl.solve(solved);
       expect(maxAbs(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-12);
     };
-    fc.assert(fc.property(fc.integer(), fc.nat(80), fc.integer({ min: 1, max: 30 }), check), { seed: 1, numRuns: 60 });
+    fc.assert(fc.property(fc.integer(), fc.nat(200), fc.integer({ min: 1, max: 30 }), check), { seed: 1, numRuns: 60 });
+  });
+
+  it("solves with dense rows, with bounds, and while another factorization is in use", () => {
+    const random = new Random(5);
+    const systems = [150, 30].map((crowded) => {
+      const [spokes, size] = [200, 400 + crowded];
+      const entries = Array.from({ length: size }, (_, i) => [i, i, i < spokes || i >= 2 * spokes ? -2 : 3]);
+      for (let i = 0; i < spokes; i++) {
+        entries.push([i, spokes + i, 1]);
+        for (let j = 0; j < crowded; j++) entries.push([spokes + i, 2 * spokes + j, random.next()]);
+      }
+      const [rows, columns, values] = [0, 1, 2].map((k) => entries.map((entry) => entry[k]));
+      const ldl = new SparseLdl(size, rows, columns);
+      ldl.values.set(values);
+      expect(ldl.factor()).toEqual({ positive: spokes, negative: spokes + crowded, lost: 0 });
+      return { ldl, entries };
+    });
+    for (const { ldl, entries } of systems) {
+      const x = random.vector(ldl.size);
+      const solved = new Float64Array(ldl.size);
+      for (const [i, j, value] of entries) {
+        solved[i] += value * x[j];
+        if (i !== j) solved[j] += value * x[i];
+      }
+      ldl.solve(solved);
+      expect(maxAbs(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-11);
+    }
   });
 
   it("replaces a lost pivot", () => {

@@ -35,6 +35,8 @@ export interface LpProgress {
   readonly dualInfeasibility?: number;
 }
 
+/** One option says what HiGHS takes for zero in new rows, and in the sum of rows that proves infeasibility. */
+const NEGLIGIBLE = { inData: 1e-12, inProof: 1e-9 };
 const MOST_PIVOTS = 2 ** 31 - 1;
 const TOLERANCE_RANGE = [1e-10, 1e-7];
 
@@ -63,8 +65,8 @@ export class LinearProgram {
       presolve: "off",
       primal_feasibility_tolerance: feasibility,
       dual_feasibility_tolerance: feasibility,
-      // By default HiGHS takes small numbers for zero and large ones for infinite.
-      small_matrix_value: 1e-12,
+      // By default HiGHS takes large numbers for infinite.
+
       large_matrix_value: Number.MAX_VALUE,
       infinite_bound: Number.MAX_VALUE,
       infinite_cost: Number.MAX_VALUE,
@@ -82,7 +84,10 @@ export class LinearProgram {
   }
 
   addRows({ matrix, lower, upper }: Rows): void {
-    if (matrix.rows > 0) this.model.addRows({ lower, upper, matrix: toHighs(matrix) });
+    if (matrix.rows === 0) return;
+    this.model.options.set({ small_matrix_value: NEGLIGIBLE.inData });
+    this.model.addRows({ lower, upper, matrix: toHighs(matrix) });
+    this.model.options.set({ small_matrix_value: NEGLIGIBLE.inProof });
   }
 
   /** Later rows move up. The basis stays valid if the rows removed are slack. */
