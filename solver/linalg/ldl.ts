@@ -44,14 +44,18 @@ export class SparseLdl {
   private supernodes: Supernodes | undefined;
   private waiting: Float64Array | undefined;
 
-  /** Entry k lies at (`first[k]`, `second[k]`), in either triangle. Only diagonal entries may repeat; they add up. */
+  /**
+   * Entry k lies at (`first[k]`, `second[k]`), in either triangle. Only diagonal entries may repeat; they add up.
+   * `hollow` marks the rows with next to nothing on the diagonal, which make poor first pivots.
+   */
   constructor(
     readonly size: number,
     private readonly first: ArrayLike<number>,
     private readonly second: ArrayLike<number>,
+    hollow?: Uint8Array,
   ) {
     this.values = new Float64Array(first.length);
-    this.tree = new EliminationTree(minimumDegreeOrder(size, first, second), first, second);
+    this.tree = new EliminationTree(minimumDegreeOrder(size, first, second, hollow), first, second);
     this.order = this.tree.order;
     for (const count of this.tree.counts) {
       this.factorEntries += count;

@@ -1,15 +1,28 @@
 /**
  * A fill-reducing elimination order for a symmetric pattern, by the approximate minimum degree method of Amestoy,
- * Davis and Duff. Entry k joins `first[k]` and `second[k]`; no pair off the diagonal appears twice.
+ * Davis and Duff. Entry k joins `first[k]` and `second[k]`; no pair off the diagonal appears twice. A node marked
+ * `hollow` waits, if it can, until the elimination of a neighbour has put something on its diagonal.
  */
-export function minimumDegreeOrder(size: number, first: ArrayLike<number>, second: ArrayLike<number>): Int32Array {
+export function minimumDegreeOrder(
+  size: number,
+  first: ArrayLike<number>,
+  second: ArrayLike<number>,
+  hollow?: Uint8Array,
+): Int32Array {
   const neighbours = Array.from({ length: size }, (): number[] => []);
   for (let k = 0; k < first.length; k++) {
     if (first[k] === second[k]) continue;
     neighbours[first[k]].push(second[k]);
     neighbours[second[k]].push(first[k]);
   }
-  return new QuotientGraph(neighbours).eliminateAll();
+  return new QuotientGraph(neighbours).eliminateAll(hollow);
+}
+
+/** The position of each node in an order. */
+export function inverseOf(order: Int32Array): Int32Array {
+  const position = new Int32Array(order.length);
+  for (let i = 0; i < order.length; i++) position[order[i]] = i;
+  return position;
 }
 
 /** Doubly linked lists of nodes, one list for each degree. */
@@ -83,13 +96,14 @@ class QuotientGraph {
     this.lists = new DegreeLists(size);
   }
 
-  eliminateAll(): Int32Array {
+  eliminateAll(hollow?: Uint8Array): Int32Array {
     const size = this.neighbours.length;
     // A nearly full row would be rescanned at every step, and belongs at the end anyway.
     const crowded = Math.max(16, 10 * Math.sqrt(size));
     const postponed: number[] = [];
     this.neighbours.forEach((list, node) => {
-      if (list.length <= crowded) return this.lists.insert(node, list.length);
+      const handicap = hollow?.[node] ? size >> 1 : 0;
+      if (list.length <= crowded) return this.lists.insert(node, Math.min(size, list.length + handicap));
       postponed.push(node);
       this.weight[node] = 0;
     });

@@ -60,10 +60,21 @@ export function transposeSparse(A: SparseMatrix): SparseMatrix {
   return { rows: A.cols, cols: A.rows, start, column, value };
 }
 
-export function selectRows(A: SparseMatrix, rows: readonly number[]): SparseMatrix {
-  const builder = new SparseBuilder(A.cols);
+export function rowProduct({ start, column, value }: SparseMatrix, row: number, x: Float64Array): number {
+  let sum = 0;
+  for (let p = start[row]; p < start[row + 1]; p++) sum += value[p] * x[column[p]];
+  return sum;
+}
+
+/** The given rows, and the given columns (which must rise) or all. */
+export function submatrix(A: SparseMatrix, rows: readonly number[], columns?: readonly number[]): SparseMatrix {
+  const place = new Int32Array(A.cols).map((_, j) => (columns ? -1 : j));
+  columns?.forEach((j, k) => (place[j] = k));
+  const builder = new SparseBuilder(columns?.length ?? A.cols);
   for (const i of rows) {
-    for (let p = A.start[i]; p < A.start[i + 1]; p++) builder.add(A.column[p], A.value[p]);
+    for (let p = A.start[i]; p < A.start[i + 1]; p++) {
+      if (place[A.column[p]] >= 0) builder.add(place[A.column[p]], A.value[p]);
+    }
     builder.endRow();
   }
   return builder.build();

@@ -1,3 +1,5 @@
+import { inverseOf } from "./ordering";
+
 /** A wider supernode is cut into panels, so that one panel's share of an update stays in the cache. */
 export const WIDEST_PANEL = 128;
 /** The share of a column that may be stored zeros, if that lets it join its neighbours. */
@@ -94,12 +96,6 @@ export class Supernodes {
       }
     }
   }
-}
-
-function inverseOf(order: Int32Array): Int32Array {
-  const position = new Int32Array(order.length);
-  for (let i = 0; i < order.length; i++) position[order[i]] = i;
-  return position;
 }
 
 function growTree({ start, column }: PermutedPattern): { parent: Int32Array; counts: Int32Array } {

@@ -136,6 +136,10 @@ export class Embedding {
     return this.newton.escalate();
   }
 
+  release(): void {
+    this.newton.release();
+  }
+
   /** Aims straight at a solution. Returns the longest step that stays in the cones. */
   predict(): number {
     setScaled(this.target, -1, this.lambda);

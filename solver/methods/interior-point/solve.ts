@@ -7,6 +7,7 @@ import type { Iterate, Reformulation } from "./iterate";
 import { LMI_ALGORITHMS } from "./lmi/algorithms";
 import { LmiAttempt, isLargeLmi } from "./lmi/attempt";
 import { Monitor } from "./monitor";
+import { presolve } from "./presolve/presolve";
 import type { SystemKind } from "./systems/system";
 
 export interface ConicSettings {
@@ -45,6 +46,8 @@ export interface ConicReport {
 
 const DEFAULT_MAX_ITERATIONS = 200;
 const NEGLIGIBLE_STEP = 1e-7;
+/** In rows and columns together. */
+const LEAST_PRESOLVED = 200;
 
 /** Solves a cone program: by an algorithm for its structure if there is one, and otherwise on the embedding. */
 export async function solveConic(problem: ConicProblem, settings: ConicSettings): Promise<ConicOutcome> {
@@ -61,14 +64,27 @@ export async function solveConic(problem: ConicProblem, settings: ConicSettings)
   }
 }
 
-/** Mehrotra's predictor-corrector method on the homogeneous embedding, with Nesterov-Todd scaling. */
 async function solveEmbedded(
   problem: ConicProblem,
   dualForm: Reformulation | undefined,
   settings: ConicSettings,
 ): Promise<ConicOutcome> {
-  const prepared = prepare(problem, dualForm);
+  const prepared = prepare(problem, dualForm ?? (isWorthPresolving(problem, settings) ? presolve(problem) : undefined));
   const embedding = new Embedding(prepared.problem, settings.system);
+  try {
+    return await followPath(problem, prepared, embedding, settings);
+  } finally {
+    embedding.release();
+  }
+}
+
+/** Mehrotra's predictor-corrector method on the homogeneous embedding, with Nesterov-Todd scaling. */
+async function followPath(
+  problem: ConicProblem,
+  prepared: Reformulation,
+  embedding: Embedding,
+  settings: ConicSettings,
+): Promise<ConicOutcome> {
   const monitor = new Monitor(problem);
   embedding.start(settings.warm && prepared.carry?.(settings.warm));
 
@@ -101,10 +117,15 @@ async function solveEmbedded(
   }
 }
 
-function prepare(problem: ConicProblem, dual: Reformulation | undefined): Reformulation {
-  if (!dual) return equilibrate(problem);
-  const scaled = equilibrate(dual.problem);
-  return { problem: scaled.problem, recover: (iterate) => dual.recover(scaled.recover(iterate)) };
+/** A warm start is of more use than presolve, and does not carry through it. */
+function isWorthPresolving({ A, cones }: ConicProblem, { warm }: ConicSettings): boolean {
+  return !warm && A.rows + A.cols >= LEAST_PRESOLVED && cones.every(({ kind }) => kind !== "semidefinite");
+}
+
+function prepare(problem: ConicProblem, form: Reformulation | undefined): Reformulation {
+  if (!form) return equilibrate(problem);
+  const scaled = equilibrate(form.problem);
+  return { problem: scaled.problem, recover: (iterate) => form.recover(scaled.recover(iterate)) };
 }
 
 /** A short step is a sign of poor centrality, which going close to the boundary would make worse. */

@@ -1,5 +1,5 @@
 import type { ConicProblem } from "../../forms/conic/problem";
-import { multiplySparseTransposed, selectRows } from "../../linalg/sparse";
+import { multiplySparseTransposed, submatrix } from "../../linalg/sparse";
 import { rowsOfKind } from "../interior-point/row-kinds";
 import type { Columns, Rows } from "./linear-program";
 
@@ -20,7 +20,7 @@ export class BoundedForm {
     this.upperRow = new Int32Array(A.cols).fill(-1);
     for (let i = 0; i < A.rows; i++) if (!this.takeAsBound(i, isEquality[i] === 1)) this.kept.push(i);
     this.rows = {
-      matrix: selectRows(A, this.kept),
+      matrix: submatrix(A, this.kept),
       lower: Float64Array.from(this.kept, (i) => -b[i]),
       upper: Float64Array.from(this.kept, (i) => (isEquality[i] ? -b[i] : Infinity)),
     };

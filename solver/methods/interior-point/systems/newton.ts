@@ -94,8 +94,14 @@ export class NewtonSolver {
   /** Changes for good to a more accurate factorization, if one is affordable. It is still to be factored. */
   escalate(): boolean {
     const next = this.reserves.shift();
-    if (next) this.system = next();
-    return next !== undefined;
+    if (!next) return false;
+    this.release();
+    this.system = next();
+    return true;
+  }
+
+  release(): void {
+    this.system.release?.();
   }
 
   /** Refines towards an error of `goal`, and returns the error reached. */

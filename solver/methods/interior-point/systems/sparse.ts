@@ -1,13 +1,15 @@
 import type { ConicProblem } from "../../../forms/conic/problem";
 import { type PivotGuard, SparseLdl } from "../../../linalg/ldl";
+import { inverseOf } from "../../../linalg/ordering";
 import type { EntrySink } from "../cones/cone";
 import type { ProductCone } from "../cones/product";
 import type { LinearSystem } from "./system";
 
 /** Makes the matrix quasi-definite, so that any order of pivots is possible. */
 const SHIFT = 1e-11;
-/** An equality may be eliminated first with this as its whole pivot, and its inverse must not drown the rest. */
-const EQUALITY_SHIFT = 1e-6;
+const EQUALITY_SHIFT = 1e-10;
+/** An equality that is eliminated before all its variables has this as its whole pivot, which must not drown the rest. */
+const LEADING_EQUALITY_SHIFT = 1e-6;
 const LOST_PIVOT = 1e-15;
 const SUBSTITUTE_PIVOT = 1e-10;
 
@@ -38,7 +40,7 @@ export class SparseSystem implements LinearSystem {
       values.push(value);
     };
     for (let i = 0; i < this.firstExtra; i++) collect(i, i, signs[i] * SHIFT);
-    for (const i of cones.equalityRows) values[i] = -EQUALITY_SHIFT;
+
     for (let i = 0; i < m; i++)
       for (let p = A.start[i]; p < A.start[i + 1]; p++) collect(i, m + A.column[p], A.value[p]);
     for (let i = 0; P && i < P.rows; i++) {
@@ -46,7 +48,15 @@ export class SparseSystem implements LinearSystem {
     }
     this.firstConeEntry = values.length;
     cones.emitHessian(collect, this.firstExtra);
-    this.ldl = new SparseLdl(signs.length, rows, columns);
+    const hollow = new Uint8Array(signs.length).fill(1, m, this.firstExtra);
+    for (const i of cones.equalityRows) hollow[i] = 1;
+    for (let j = 0; P && j < P.rows; j++) if (P.start[j + 1] > P.start[j]) hollow[m + j] = 0;
+    this.ldl = new SparseLdl(signs.length, rows, columns, hollow);
+    const position = inverseOf(this.ldl.order);
+    for (const i of cones.equalityRows) {
+      const leads = A.column.subarray(A.start[i], A.start[i + 1]).every((j) => position[m + j] > position[i]);
+      values[i] = leads ? -LEADING_EQUALITY_SHIFT : -EQUALITY_SHIFT;
+    }
     this.ldl.values.set(values);
     this.guard = { signs, threshold: LOST_PIVOT, substitute: SUBSTITUTE_PIVOT };
     this.right = new Float64Array(signs.length);
@@ -68,5 +78,9 @@ export class SparseSystem implements LinearSystem {
     for (let j = 0; j < x.length; j++) x[j] = right[u.length + j];
     for (let i = 0; i < u.length; i++) u[i] = -right[i];
     cones.scaleDual(u, u);
+  }
+
+  release(): void {
+    this.ldl.release();
   }
 }

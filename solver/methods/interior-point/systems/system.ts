@@ -12,6 +12,8 @@ export interface LinearSystem {
   factor(): void;
   /** `x` holds f on entry and dx on return; `u` holds g on entry. */
   solve(x: Float64Array, u: Float64Array): void;
+  /** Frees what the system keeps in the kernels' memory. */
+  release?(): void;
 }
 
 export type SystemKind = "qr" | "schur" | "sparse";
