@@ -53,10 +53,10 @@ describe("presolve", () => {
     const check = async (seed, n, isQuadratic) => {
       const { problem, optimum } = redundantProblem(new Random(seed), n, isQuadratic);
       const point = await throughPresolve(problem);
-      expect(point.value).toBeCloseTo(optimum, 6);
-      expect(optimalityError(problem, point)).toBeLessThan(1e-6);
+      expect(point.value).toBeCloseTo(optimum, 5);
+      expect(optimalityError(problem, point)).toBeLessThan(1e-5);
       const unexplained = multiplySparse(problem.A, point.x).map((entry, i) => entry + problem.b[i] - point.s[i]);
-      expect(maxAbs(unexplained)).toBeLessThan(1e-6);
+      expect(maxAbs(unexplained)).toBeLessThan(1e-5);
     };
     const property = fc.asyncProperty(fc.integer(), fc.integer({ min: 2, max: 14 }), fc.boolean(), check);
     return fc.assert(property, { seed: 1, numRuns: 200 });

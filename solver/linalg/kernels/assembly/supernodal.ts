@@ -1,5 +1,5 @@
 // Left-looking L D L' on the panels of `linalg/supernodes.ts`. The unit diagonal of L is not read.
-import { addScaled, at, dot, get, set } from "./vector";
+import { addScaled, at, dot, get, multiplyAdd, set } from "./vector";
 
 /** An update from a narrower panel is not worth packing. */
 const LEAST_TILE = 3;
@@ -93,17 +93,17 @@ function multiplyTile(lines: usize, count: i32, stride: i32, depth: i32): void {
     const low = v128.load(b);
     const high = v128.load(b, 16);
     let entry = v128.load64_splat(lines);
-    low0 = f64x2.add(low0, f64x2.mul(entry, low));
-    high0 = f64x2.add(high0, f64x2.mul(entry, high));
+    low0 = multiplyAdd(entry, low, low0);
+    high0 = multiplyAdd(entry, high, high0);
     entry = v128.load64_splat(lines + second);
-    low1 = f64x2.add(low1, f64x2.mul(entry, low));
-    high1 = f64x2.add(high1, f64x2.mul(entry, high));
+    low1 = multiplyAdd(entry, low, low1);
+    high1 = multiplyAdd(entry, high, high1);
     entry = v128.load64_splat(lines + third);
-    low2 = f64x2.add(low2, f64x2.mul(entry, low));
-    high2 = f64x2.add(high2, f64x2.mul(entry, high));
+    low2 = multiplyAdd(entry, low, low2);
+    high2 = multiplyAdd(entry, high, high2);
     entry = v128.load64_splat(lines + fourth);
-    low3 = f64x2.add(low3, f64x2.mul(entry, low));
-    high3 = f64x2.add(high3, f64x2.mul(entry, high));
+    low3 = multiplyAdd(entry, low, low3);
+    high3 = multiplyAdd(entry, high, high3);
   }
   const out = tile;
   v128.store(out, low0);
