@@ -1,21 +1,27 @@
 import * as dense from "../../solver/linalg/dense";
-import { Arena, setThreadCount } from "../../solver/linalg/kernels/arena";
+import { Arena, setThreadCount, threadCount } from "../../solver/linalg/kernels/arena";
 import { fastestModule, plainModule } from "../../solver/linalg/kernels/modules";
 import { restartKernels } from "../../solver/linalg/kernels/runtime";
 import { Random } from "../linalg/random";
 
 const ORDERS = [10, 30, 100, 300, 1000, 2000];
-const SECONDS_EACH = 0.15;
+const SECONDS_EACH = 0.3;
 
-/** The best rate over batches of about a millisecond or one call, since other load only ever slows a batch. */
+/**
+ * The best rate over batches of about a millisecond or one call, since other load only ever slows a batch. Processor
+ * time counts where it is less than the time that passed.
+ */
 function gigaflops(work: () => unknown, flops: number): number {
   const calls = Math.ceil(3e6 / flops);
   const deadline = performance.now() + 1e3 * SECONDS_EACH;
   let best = Infinity;
   for (let batch = 0; batch < 2 || performance.now() < deadline; batch++) {
-    const start = performance.now();
+    const [wall, processor] = [performance.now(), process.cpuUsage()];
     for (let call = 0; call < calls; call++) work();
-    best = Math.min(best, performance.now() - start);
+    const { user, system } = process.cpuUsage(processor);
+    const elapsed = performance.now() - wall;
+    // The processor's clock is too coarse for short batches.
+    best = Math.min(best, elapsed > 20 && threadCount() === 1 ? Math.min(elapsed, (user + system) / 1e3) : elapsed);
   }
   return (flops * calls) / best / 1e6;
 }

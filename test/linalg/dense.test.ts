@@ -73,6 +73,22 @@ describe("dense kernels", () => {
     });
   });
 
+  it("find the known eigenvalues of a path, whose zero diagonal stops a rotation short", () => {
+    for (const n of [2, 3, 8, 51]) {
+      const path = new Float64Array(n * n).map((_, k) => +(k % (n + 1) === n));
+      const expected = Array.from({ length: n }, (_, k) => -2 * Math.cos((Math.PI * (k + 1)) / (n + 1)));
+      expectClose(symmetricEigenvalues(path, n), expected, 1e-14);
+    }
+  });
+
+  it("find the same eigenvalues with and without vectors in graded and sparse matrices", () => {
+    forSizes((random, n, k) => {
+      const graded = symmetric(random, n).map((entry, p) => entry * k ** -(Math.floor(p / n) + (p % n)));
+      const sparse = symmetric(random, n).map((entry) => Math.trunc(1.05 * entry));
+      for (const a of [graded, sparse]) expectClose(symmetricEigenvalues(a, n), symmetricEigen(a, n).values, 1e-13);
+    });
+  });
+
   it("estimate the least eigenvalue from below", () => {
     forSizes((random, k) => {
       const n = 60 + k;

@@ -110,11 +110,14 @@ function rotate(x: usize, y: usize, n: i32, c: f64, s: f64): void {
   set(y, 0, c * get(y, 0) - s * last);
 }
 
+function wilkinsonShift(diagonal: usize, last: i32, squaredCoupling: f64): f64 {
+  const half = 0.5 * (get(diagonal, last - 1) - get(diagonal, last));
+  return get(diagonal, last) - squaredCoupling / (half + copysign(Math.sqrt(half * half + squaredCoupling), half));
+}
+
 /** One implicit QR step with Wilkinson's shift: a rotation makes a bulge at `first`, and the rest chase it to `last`. */
 export function sweepTridiagonal(diagonal: usize, coupling: usize, first: i32, last: i32, vectors: usize, n: i32): void {
-  const half = 0.5 * (get(diagonal, last - 1) - get(diagonal, last));
-  const square = get(coupling, last - 1) * get(coupling, last - 1);
-  const shift = get(diagonal, last) - square / (half + copysign(Math.sqrt(half * half + square), half));
+  const shift = wilkinsonShift(diagonal, last, get(coupling, last - 1) * get(coupling, last - 1));
   let lead = get(diagonal, first) - shift;
   let bulge = get(coupling, first);
   for (let k = first; k < last; k++) {
@@ -131,13 +134,37 @@ export function sweepTridiagonal(diagonal: usize, coupling: usize, first: i32, l
       bulge = s * get(coupling, k + 1);
       set(coupling, k + 1, c * get(coupling, k + 1));
     }
-    if (vectors != 0) rotate(at(vectors, k * n), at(vectors, (k + 1) * n), n, c, s);
+    rotate(at(vectors, k * n), at(vectors, (k + 1) * n), n, c, s);
   }
 }
 
+/** The same step on squared couplings, after Pal, Walker and Kahan. It takes no roots, and so gives no rotations. */
+export function sweepWithoutRoots(diagonal: usize, squares: usize, first: i32, last: i32): void {
+  const shift = wilkinsonShift(diagonal, last, get(squares, last - 1));
+  let gamma = get(diagonal, first) - shift;
+  let lead = gamma * gamma;
+  let cosineSquared: f64 = 1;
+  let sineSquared: f64 = 0;
+  for (let k = first; k < last; k++) {
+    const square = get(squares, k);
+    const total = lead + square;
+    if (k > first) set(squares, k - 1, sineSquared * total);
+    const limit = cosineSquared * square;
+    cosineSquared = lead / total;
+    sineSquared = square / total;
+    const next = cosineSquared * (get(diagonal, k + 1) - shift) - sineSquared * gamma;
+    set(diagonal, k, gamma + (get(diagonal, k + 1) - next));
+    gamma = next;
+    lead = lead > 1e-200 ? gamma * gamma * (total / lead) : limit;
+  }
+  set(squares, last - 1, sineSquared * lead);
+  set(diagonal, last, shift + gamma);
+}
+
 /** The absolute term, far below the rounding of a matrix of norm one, keeps the squares in a sweep from underflow. */
-function isNegligible(diagonal: usize, coupling: usize, i: i32): bool {
-  return abs(get(coupling, i)) <= 1.1e-16 * (abs(get(diagonal, i)) + abs(get(diagonal, i + 1))) + 1e-40;
+function isNegligible(diagonal: usize, coupling: usize, i: i32, isSquared: bool): bool {
+  const limit = 1.1e-16 * (abs(get(diagonal, i)) + abs(get(diagonal, i + 1))) + 1e-40;
+  return abs(get(coupling, i)) <= (isSquared ? limit * limit : limit);
 }
 
 /**
@@ -146,13 +173,16 @@ function isNegligible(diagonal: usize, coupling: usize, i: i32): bool {
  */
 export function decomposeSymmetric(a: usize, n: i32, values: usize, vectors: usize, work: usize): bool {
   tridiagonalize(a, n, values, work, at(work, n));
-  if (vectors != 0) accumulateReflectors(a, n, vectors);
+  const valuesOnly = vectors == 0;
+  if (valuesOnly) for (let i = 0; i < n - 1; i++) set(work, i, get(work, i) * get(work, i));
+  else accumulateReflectors(a, n, vectors);
   for (let last = n - 1; last > 0; last--) {
-    for (let sweeps = 0; !isNegligible(values, work, last - 1); sweeps++) {
+    for (let sweeps = 0; !isNegligible(values, work, last - 1, valuesOnly); sweeps++) {
       if (sweeps == MAX_SWEEPS) return false;
       let first = last - 1;
-      while (first > 0 && !isNegligible(values, work, first - 1)) first--;
-      sweepTridiagonal(values, work, first, last, vectors, n);
+      while (first > 0 && !isNegligible(values, work, first - 1, valuesOnly)) first--;
+      if (valuesOnly) sweepWithoutRoots(values, work, first, last);
+      else sweepTridiagonal(values, work, first, last, vectors, n);
     }
   }
   return true;

@@ -113,10 +113,10 @@ export function addPanelProduct(depth: i32, alpha: f64, a: usize, b: usize, c: u
     high2 = zero,
     low3 = zero,
     high3 = zero;
-  const end = at(a, 4 * depth);
+  const last = at(a, 4 * depth - 4);
   do {
-    const low = v128.load(b);
-    const high = v128.load(b, 16);
+    let low = v128.load(b);
+    let high = v128.load(b, 16);
     let entry = v128.load64_splat(a);
     low0 = multiplyAdd(entry, low, low0);
     high0 = multiplyAdd(entry, high, high0);
@@ -129,9 +129,25 @@ export function addPanelProduct(depth: i32, alpha: f64, a: usize, b: usize, c: u
     entry = v128.load64_splat(a, 24);
     low3 = multiplyAdd(entry, low, low3);
     high3 = multiplyAdd(entry, high, high3);
-    a += 32;
-    b += 32;
-  } while (a < end);
+    // Without a branch here, V8 loads for both steps first and runs out of registers.
+    if (a == last) break;
+    low = v128.load(b, 32);
+    high = v128.load(b, 48);
+    entry = v128.load64_splat(a, 32);
+    low0 = multiplyAdd(entry, low, low0);
+    high0 = multiplyAdd(entry, high, high0);
+    entry = v128.load64_splat(a, 40);
+    low1 = multiplyAdd(entry, low, low1);
+    high1 = multiplyAdd(entry, high, high1);
+    entry = v128.load64_splat(a, 48);
+    low2 = multiplyAdd(entry, low, low2);
+    high2 = multiplyAdd(entry, high, high2);
+    entry = v128.load64_splat(a, 56);
+    low3 = multiplyAdd(entry, low, low3);
+    high3 = multiplyAdd(entry, high, high3);
+    a += 64;
+    b += 64;
+  } while (a <= last);
   const factor = f64x2.splat(alpha);
   addToRow(c, factor, low0, high0);
   addToRow(at(c, stride), factor, low1, high1);

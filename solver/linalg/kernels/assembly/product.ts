@@ -39,14 +39,22 @@ declare function shareProduct(
 
 /** Adds the spare tile to C, whose row i takes `min(cols, firstCols + i)` entries. It rounds as a whole tile does. */
 function addSpareTile(c: usize, stride: i32, rows: i32, cols: i32, firstCols: i32): void {
-  const tile = spareTile();
-  for (let i = 0; i < rows; i++, c = at(c, stride)) {
-    for (let j = 0; j < min(cols, firstCols + i); j++) set(c, j, get(c, j) + get(tile, 4 * i + j));
+  for (let i = 0, line = spareTile(); i < rows; i++, c = at(c, stride), line += 32) {
+    const count = min(cols, firstCols + i);
+    if (count >= 2) v128.store(c, f64x2.add(v128.load(c), v128.load(line)));
+    if (count >= 4) v128.store(c, f64x2.add(v128.load(c, 16), v128.load(line, 16)), 16);
+    else if (count & 1) set(c, count - 1, get(c, count - 1) + get(line, count - 1));
   }
 }
 
 function clearSpareTile(): void {
-  for (let i = 0; i < 16; i += 2) v128.store(at(spareTile(), i), f64x2.splat(0));
+  const zero = f64x2.splat(0);
+  for (let line = spareTile(), end = line + 128; line < end; line += 64) {
+    v128.store(line, zero);
+    v128.store(line, zero, 16);
+    v128.store(line, zero, 32);
+    v128.store(line, zero, 48);
+  }
 }
 
 /** Multiplies the packed blocks, which begin at row `top`, column `left` and term `p` of the whole product. */
