@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+/* eslint-disable @typescript-eslint/no-require-imports -- copied as it is, and CommonJS starts sooner */
 // Becomes dist/cli.js. Compiling the bundles takes longer than a small solve, so it loads them with the bytecode that
 // the build saved. V8 ignores bytecode from another of its versions, and a missing file costs only time.
 const { readFileSync, renameSync, writeFileSync } = require("node:fs");

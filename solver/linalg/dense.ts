@@ -1,6 +1,7 @@
 // Dense matrices are row-major Float64Arrays. Inputs are never changed; the `Into` forms write to storage given.
-// Arrays of an arena are used in place, and others are copied.
-import { runtime } from "./kernels/runtime";
+// Arrays of an arena are used in place, and others are copied. The functions that return new arrays serve the model,
+// the checks and the proofs: they never fuse a product with a sum, so they give the same bits on every machine.
+import { runtime, type Kernels } from "./kernels/runtime";
 import { openScratch, type Scratch } from "./kernels/scratch";
 import { maxAbs, setScaled } from "./vector";
 
@@ -10,7 +11,7 @@ const KERNEL_ORDER = 16;
 /** Which factor of a product is stored as its transpose. */
 export type Transposed = "neither" | "left" | "right";
 
-/** (m by k) times (k by n), never fused: a problem's data is the same on every machine, and ab - ab is zero. */
+/** (m by k) times (k by n). */
 export function multiply(a: Float64Array, b: Float64Array, m: number, k: number, n: number): Float64Array {
   const product = new Float64Array(m * n);
   const scratch = openScratch();
@@ -94,14 +95,18 @@ export function mirrorLower(a: Float64Array, n: number): void {
 /** The lower factor, with zeros above the diagonal, or undefined if `a` is not positive definite. */
 export function cholesky(a: Float64Array, n: number): Float64Array | undefined {
   const factor = new Float64Array(n * n);
-  return choleskyInto(factor, a, n) ? factor : undefined;
+  return factorWith(runtime().plainKernels, factor, a, n) ? factor : undefined;
 }
 
 /** Reads the lower triangle of `a`, which may be `out`. Returns whether it is positive definite. */
 export function choleskyInto(out: Float64Array, a: Float64Array, n: number): boolean {
+  return factorWith(runtime().kernels, out, a, n);
+}
+
+function factorWith(kernels: Kernels, out: Float64Array, a: Float64Array, n: number): boolean {
   const scratch = openScratch();
   const matrix = scratch.outputFrom(a, out, n * n);
-  const replaced = scratch.kernels.factorCholesky(matrix, n, n, scratch.zeroed(n), scratch.filled(n, 1));
+  const replaced = kernels.factorCholesky(matrix, n, n, scratch.zeroed(n), scratch.filled(n, 1));
   scratch.kernels.clearAboveDiagonal(matrix, n);
   scratch.copyOut(matrix, out, n * n);
   return replaced === 0;
@@ -146,7 +151,12 @@ function invertedTriangle(scratch: Scratch, out: Float64Array, l: Float64Array, 
   return matrix;
 }
 
-function substitute(kernel: "substituteForward" | "substituteBackward", l: Float64Array, n: number, x: Float64Array): void {
+function substitute(
+  kernel: "substituteForward" | "substituteBackward",
+  l: Float64Array,
+  n: number,
+  x: Float64Array,
+): void {
   const scratch = openScratch();
   const side = scratch.outputFrom(x, x, n);
   scratch.kernels[kernel](l.byteOffset, n, side);
@@ -175,7 +185,7 @@ export function solveLowerTransposed(l: Float64Array, n: number, x: Float64Array
 /** Ascending; all NaN if `a` is not finite. */
 export function symmetricEigenvalues(a: Float64Array, n: number): Float64Array {
   const values = new Float64Array(n);
-  symmetricEigenInto(values, undefined, a, n);
+  decomposeWith(runtime().plainKernels, values, undefined, a, n);
   return values.sort();
 }
 
@@ -183,7 +193,7 @@ export function symmetricEigenvalues(a: Float64Array, n: number): Float64Array {
 export function symmetricEigen(a: Float64Array, n: number): { values: Float64Array; vectors: Float64Array } {
   const values = new Float64Array(n);
   const unsorted = new Float64Array(n * n);
-  symmetricEigenInto(values, unsorted, a, n);
+  decomposeWith(runtime().plainKernels, values, unsorted, a, n);
   const order = Array.from(values.keys()).sort((i, j) => values[i] - values[j]);
   const vectors = new Float64Array(n * n);
   order.forEach((from, to) => vectors.set(unsorted.subarray(from * n, (from + 1) * n), to * n));
@@ -192,6 +202,16 @@ export function symmetricEigen(a: Float64Array, n: number): { values: Float64Arr
 
 /** The eigenvalues of the lower triangle of `a` in no particular order, and the eigenvectors as rows if wanted. */
 export function symmetricEigenInto(
+  values: Float64Array,
+  vectors: Float64Array | undefined,
+  a: Float64Array,
+  n: number,
+): void {
+  decomposeWith(runtime().kernels, values, vectors, a, n);
+}
+
+function decomposeWith(
+  kernels: Kernels,
   values: Float64Array,
   vectors: Float64Array | undefined,
   a: Float64Array,
@@ -206,7 +226,7 @@ export function symmetricEigenInto(
     setScaled(scratch.view(matrix, n * n), 1 / unit, a);
     const found = scratch.reserve(n);
     const basis = vectors ? scratch.output(vectors, n * n) : 0;
-    if (scratch.kernels.decomposeSymmetric(matrix, n, found, basis, scratch.reserve(3 * n))) {
+    if (kernels.decomposeSymmetric(matrix, n, found, basis, scratch.reserve(3 * n))) {
       scratch.copyOut(found, values);
       setScaled(values, unit, values);
       if (vectors) scratch.copyOut(basis, vectors, n * n);

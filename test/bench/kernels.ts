@@ -29,6 +29,7 @@ function gigaflops(work: () => unknown, flops: number): number {
 function ratesAtOrder(n: number): Record<string, number> {
   const arena = new Arena();
   const [a, l, out] = [arena.floats(n * n), arena.floats(n * n), arena.floats(n * n)];
+  const values = arena.floats(n);
   a.set(new Random(1).vector(n * n));
   dense.mirrorLower(a, n);
   for (let i = 0; i < n; i++) a[i * n + i] += n;
@@ -43,7 +44,7 @@ function ratesAtOrder(n: number): Record<string, number> {
     Cholesky: gigaflops(() => dense.choleskyInto(out, a, n), n ** 3 / 3),
     "triangular solve": gigaflops(solve, n ** 3),
     inverse: gigaflops(() => dense.invertFromCholesky(out, l, n), (2 * n ** 3) / 3),
-    eigenvalues: gigaflops(() => dense.symmetricEigenvalues(a, n), (4 * n ** 3) / 3),
+    eigenvalues: gigaflops(() => dense.symmetricEigenInto(values, undefined, a, n), (4 * n ** 3) / 3),
   };
   arena.release();
   return rates;

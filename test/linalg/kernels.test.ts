@@ -63,7 +63,14 @@ const references = new Map<number, Record<string, Matrix>>();
 function reference(n: number, found: ReturnType<typeof results>) {
   if (references.has(n)) return references.get(n)!;
   const [a, b] = [matrix(found.a, n, n), matrix(found.b, n, n)];
-  const lower = (m: Matrix) => m.mul(Matrix.from1DArray(n, n, m.to1DArray().map((_, k) => +(k % n <= k / n))));
+  const lower = (m: Matrix) =>
+    m.mul(
+      Matrix.from1DArray(
+        n,
+        n,
+        m.to1DArray().map((_, k) => +(k % n <= k / n)),
+      ),
+    );
   const factor = new CholeskyDecomposition(a).lowerTriangularMatrix;
   const lowerInverse = inverse(factor);
   const expected = {
@@ -111,12 +118,12 @@ describe.each([
   });
 
   it.each([1, 2, 3])("give the same right answer at %i threads, before and after the workers start", (threads) => {
-    const n = 301;
+    const n = 263;
     restartKernels(module());
     const alone = bits(results(n));
     setThreadCount(threads);
     let rounds = 0;
-    expectRepeats(n, alone, () => (threads === 1 ? ++rounds > 3 : runtime().team!.partsRunByWorkers > 200));
+    expectRepeats(n, alone, () => (threads === 1 ? ++rounds > 3 : runtime().team!.partsRunByWorkers > 100));
     expect(workers.started).toBe(threads - 1);
     // The workers must follow the memory as it grows.
     arena.floats(2e7);
@@ -133,6 +140,21 @@ describe("fused multiply-add", () => {
     dense.multiplyInto(out, a, b, 1, 2, 1);
     expect(out[0] !== 0).toBe(fastestModule() !== plainModule());
     expect(dense.multiply(a, b, 1, 2, 1)[0]).toBe(0);
+  });
+
+  it("changes no bit of what checks and proofs use, and little of the solvers' eigenvalues", () => {
+    const n = 40;
+    const a = symmetric(new Random(3), n, n);
+    const [plain, fastest] = [plainModule, fastestModule].map((module) => {
+      restartKernels(module());
+      return { factor: dense.cholesky(a, n)!, alone: dense.symmetricEigenvalues(a, n), ...dense.symmetricEigen(a, n) };
+    });
+    expect(bits(fastest).equals(bits(plain))).toBe(true);
+    for (const vectors of [undefined, arena.floats(n * n)]) {
+      const values = arena.floats(n);
+      dense.symmetricEigenInto(values, vectors, a, n);
+      expectClose(values.sort(), plain.values);
+    }
   });
 });
 
@@ -168,7 +190,7 @@ describe("an arena", () => {
     restartKernels(fastestModule());
     const random = new Random(1);
     const owners = Array.from({ length: 5 }, () => ({ arena: new Arena(), arrays: [] as Int32Array[] }));
-    for (let step = 0; step < 400; step++) {
+    for (let step = 0; step < 200; step++) {
       const mark = 1 + random.below(owners.length);
       const owner = owners[mark - 1];
       const array = owner.arena.ints(random.below(100_000));

@@ -4,7 +4,8 @@ import { mirrorLower } from "../../solver/linalg/dense";
 import { maxAbs } from "../../solver/linalg/vector";
 import type { Random } from "./random";
 
-export const matrix = (a: Float64Array, rows: number, cols: number): Matrix => Matrix.from1DArray(rows, cols, Array.from(a));
+export const matrix = (a: Float64Array, rows: number, cols: number): Matrix =>
+  Matrix.from1DArray(rows, cols, Array.from(a));
 
 export function expectClose(actual: Float64Array, expected: Matrix | ArrayLike<number>, tolerance = 1e-11): void {
   const entries = expected instanceof Matrix ? expected.to1DArray() : expected;
@@ -18,4 +19,3 @@ export function symmetric(random: Random, n: number, shift = 0): Float64Array {
   for (let i = 0; i < n; i++) a[i * n + i] += shift;
   return a;
 }
-

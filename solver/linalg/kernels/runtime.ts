@@ -122,7 +122,8 @@ export function threadCount(): number {
 
 /** The most threads that work at once, the caller's included. With one, no worker starts. */
 export function setThreadCount(count: number): void {
-  if (!Number.isInteger(count) || count < 1) throw new RangeError("The number of threads must be a whole number from 1.");
+  if (!Number.isInteger(count) || count < 1)
+    throw new RangeError("The number of threads must be a whole number from 1.");
   if (count === threads) return;
   threads = count;
   current?.dismissTeam();

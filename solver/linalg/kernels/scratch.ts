@@ -61,7 +61,8 @@ export class Scratch {
   /** An output that starts as the first `count` entries of `source`, which may be `target`. */
   outputFrom(source: Float64Array, target: Float64Array, count: number): number {
     const address = this.output(target, count);
-    if (!this.heap.holds(source)) this.heap.floats.set(source.length > count ? source.subarray(0, count) : source, address / 8);
+    if (!this.heap.holds(source))
+      this.heap.floats.set(source.length > count ? source.subarray(0, count) : source, address / 8);
     else if (source.byteOffset !== address) this.kernels.copyEntries(address, source.byteOffset, count);
     return address;
   }

@@ -33,7 +33,8 @@ export function claimPart({ counters, slots }: Board): number {
   for (;;) {
     const left = Atomics.load(counters, slots.unclaimed);
     if (left === 0) return -1;
-    if (Atomics.compareExchange(counters, slots.unclaimed, left, left - 1) === left) return counters[slots.parts] - left;
+    if (Atomics.compareExchange(counters, slots.unclaimed, left, left - 1) === left)
+      return counters[slots.parts] - left;
   }
 }
 

@@ -1,13 +1,5 @@
 // Both routines halve their problem, so that most of the work falls to the product. A leaf is solved in packed form.
-import {
-  addPanelProduct,
-  BLOCK_ROWS,
-  columnPanels,
-  packPanel,
-  paddedToPanel,
-  rowPanels,
-  unpackPanel,
-} from "./panels";
+import { addPanelProduct, BLOCK_ROWS, columnPanels, packPanel, paddedToPanel, rowPanels, unpackPanel } from "./panels";
 import { addProduct, PRODUCT_LOWER_ONLY } from "./product";
 import { partsForWork } from "./sharing";
 import { at, get, multiplyAdd, set } from "./vector";
@@ -37,7 +29,8 @@ function packTriangle(panels: usize, l: usize, n: i32, stride: i32): void {
 /** Solves for entries j to j + 3 in each of `count` panels, given the panel of rows j to j + 3 of L. */
 export function substituteInPanels(lPanel: usize, j: i32, panels: usize, count: i32, depth: i32): void {
   if (j > 0) {
-    for (let i = 0, x = panels; i < count; i++, x = at(x, 4 * depth)) addPanelProduct(j, -1, lPanel, x, at(x, 4 * j), 4);
+    for (let i = 0, x = panels; i < count; i++, x = at(x, 4 * depth))
+      addPanelProduct(j, -1, lPanel, x, at(x, 4 * j), 4);
   }
   const tile = at(lPanel, 4 * j);
   const inverse0 = f64x2.splat(1 / get(tile, 0));
@@ -75,7 +68,16 @@ function solveLeaf(l: usize, n: i32, lRow: i32, b: usize, rows: i32, bRow: i32):
   }
 }
 
-export function solveRowsPart(part: i32, parts: i32, l: usize, n: i32, lRow: i32, b: usize, rows: i32, bRow: i32): void {
+export function solveRowsPart(
+  part: i32,
+  parts: i32,
+  l: usize,
+  n: i32,
+  lRow: i32,
+  b: usize,
+  rows: i32,
+  bRow: i32,
+): void {
   const each = paddedToPanel((rows + parts - 1) / parts);
   const first = part * each;
   if (first < rows) solveRows(l, n, lRow, at(b, first * bRow), min(each, rows - first), bRow);

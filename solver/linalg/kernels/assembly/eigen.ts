@@ -116,7 +116,14 @@ function wilkinsonShift(diagonal: usize, last: i32, squaredCoupling: f64): f64 {
 }
 
 /** One implicit QR step with Wilkinson's shift: a rotation makes a bulge at `first`, and the rest chase it to `last`. */
-export function sweepTridiagonal(diagonal: usize, coupling: usize, first: i32, last: i32, vectors: usize, n: i32): void {
+export function sweepTridiagonal(
+  diagonal: usize,
+  coupling: usize,
+  first: i32,
+  last: i32,
+  vectors: usize,
+  n: i32,
+): void {
   const shift = wilkinsonShift(diagonal, last, get(coupling, last - 1) * get(coupling, last - 1));
   let lead = get(diagonal, first) - shift;
   let bulge = get(coupling, first);
