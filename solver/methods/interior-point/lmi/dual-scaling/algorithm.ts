@@ -8,7 +8,7 @@ import { dominantPoint, marginProblem } from "./start";
 const MAX_ITERATIONS = 50;
 const MAX_START_ITERATIONS = 15;
 /** How many iterations in a row may go by without a fall of mu. */
-const PATIENCE = 5;
+const PATIENCE = 7;
 const MAX_OFFERS = 3;
 
 /** The dual-scaling method of Benson, Ye and Zhang, which forms the dense multiplier matrix only at the end. */

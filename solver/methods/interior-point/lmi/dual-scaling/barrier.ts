@@ -6,7 +6,7 @@ import { LinearSlack, MatrixSlack, type Slack } from "./slacks";
 import { degreeOf, matrixSizes } from "./start";
 
 /** How many times the size of the constant matrix a variable's term may reach before it is held back. */
-const REACH = 1e6;
+const REACH = 1e4;
 
 /**
  * The concave function log det S(x) - Σ damping_i x_i² / 2, and the Schur matrix, which is minus its Hessian. The
@@ -43,7 +43,13 @@ export class Barrier {
     this.x.set(x);
     let sum = 0;
     for (const slack of this.slacks) if ((sum += slack.moveTo(x)) === -Infinity) return sum;
-    for (let i = 0; i < x.length; i++) sum -= (this.damping[i] * x[i] * x[i]) / 2;
+    return sum - this.drag(x) / 2;
+  }
+
+  /** Σ damping_i x_i² */
+  drag(x: Float64Array): number {
+    let sum = 0;
+    for (let i = 0; i < x.length; i++) sum += this.damping[i] * x[i] * x[i];
     return sum;
   }
 
@@ -82,7 +88,7 @@ export class Barrier {
   solve(rightSide: Float64Array): Float64Array {
     this.rightSide.set(rightSide);
     solveLower(this.schur, rightSide.length, this.rightSide);
-solveLowerTransposed(this.schur, rightSide.length, this.rightSide);
+    solveLowerTransposed(this.schur, rightSide.length, this.rightSide);
     return this.rightSide.slice();
   }
 

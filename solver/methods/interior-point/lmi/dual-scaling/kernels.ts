@@ -7,7 +7,6 @@ interface SlackKernels {
   factorSlackHead(...args: [...FactorArguments, linkStart: number, links: number, work: number]): number;
   invertSlackOnPattern(...args: [...FactorArguments, inverse: number, work: number]): void;
   invertSlack(...args: [...FactorArguments, inverse: number]): void;
-  
 }
 
 export function slackKernels(): SlackKernels {

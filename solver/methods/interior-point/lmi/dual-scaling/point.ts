@@ -70,7 +70,8 @@ export class FeasiblePoint {
   estimate(mu: number): Estimate {
     const { x, c, barrier, gradient } = this;
     const step = this.newtonStep(mu);
-    return { x, step, mu, value: dot(c, x) - mu * (barrier.degree - dot(gradient, step)) };
+    // The drag counts as gap, so that mu falls until the damping no longer matters.
+    return { x, step, mu, value: dot(c, x) - mu * (barrier.degree - dot(gradient, step) + barrier.drag(x)) };
   }
 
   /** The estimate's X is semidefinite exactly if S - dS is, which one sparse factorization decides. */
