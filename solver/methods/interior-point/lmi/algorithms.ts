@@ -1,4 +1,5 @@
+import { PRIMAL_DUAL } from "./primal-dual/algorithm";
 import type { LmiAlgorithm } from "./problem";
 
 /** In the order in which they are tried. */
-export const LMI_ALGORITHMS: readonly LmiAlgorithm[] = [];
+export const LMI_ALGORITHMS: readonly LmiAlgorithm[] = [PRIMAL_DUAL];

@@ -97,7 +97,7 @@ export class LmiAttempt implements LmiSettings {
     }
     this.split.multipliersInto(own.z, offered);
     const iterate = this.form.recover(own);
-    const { error } = this.gauge.measure(iterate);
+    const error = Math.max(this.gauge.measure(iterate).error, offered.violation ?? 0);
     if (!(error < (this.best?.error ?? Infinity)) && !(error <= this.tol)) return false;
     const point = iterate === own ? { x: own.x, z: own.z } : { x: iterate.x.slice(), z: iterate.z.slice() };
     this.best = { point, error };

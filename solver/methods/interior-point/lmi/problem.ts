@@ -40,6 +40,8 @@ export interface LmiPoint {
   readonly blocks: readonly Float64Array[];
   readonly inequalities: Float64Array;
   readonly equalities: Float64Array;
+  /** A bound on how far x lies outside the cones, relative to the data. Without it, x is taken to be inside. */
+  readonly violation?: number;
 }
 
 export interface LmiSettings {
