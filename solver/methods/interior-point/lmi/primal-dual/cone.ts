@@ -54,6 +54,8 @@ export class Cone {
   readonly work: number;
   /** Bounds how far the starting slack is from the true one, relative to the data. */
   startViolation = 1;
+  /** The problem's costs, but for those of isolated variables. */
+  readonly costs: Float64Array;
   private readonly kernels = kernelExports<ConeKernels>();
   private readonly blocks: LaidBlock[];
   private readonly isolated: (Isolated | undefined)[];
@@ -69,6 +71,8 @@ export class Cone {
     const { c, inequalities } = problem;
     this.scales = rowScales(inequalities);
     this.isolated = problem.blocks.map((block) => isolateRankOne(block, c));
+    this.costs = c.slice();
+    for (const isolated of this.isolated) if (isolated) this.costs[isolated.variable] += isolated.cost;
     const matrixBlocks = problem.blocks.map((block, k) => this.isolated[k]?.block ?? block);
     this.blocks = [...matrixBlocks, ...diagonalBlocks(inequalities, this.scales)].map((block) => {
       const { slack, multiplier, violation } = startOf(block, c);

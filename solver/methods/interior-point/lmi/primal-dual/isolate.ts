@@ -1,6 +1,8 @@
 import type { LmiBlock, SymmetricMatrices } from "../problem";
 
 const LEAST_SUPPORT = 8;
+/** Far below any tolerance, and far above the rounding of v'Z v. */
+const NUDGE = 1e-12;
 
 /** A matrix `scale` v v', with the entries of v from the largest down, the first being one. */
 interface RankOne {
@@ -11,6 +13,9 @@ interface RankOne {
 
 export interface Isolated {
   readonly block: LmiBlock;
+  readonly variable: number;
+  /** A cost that keeps the variable small enough for the slack to be evaluated as given. */
+  readonly cost: number;
   /** Turns a multiplier of `block` into one of the block as given, in place. */
   restore(z: Float64Array): void;
 }
@@ -74,6 +79,8 @@ function isolate(block: LmiBlock, chosen: number, { indices, v, scale }: RankOne
   };
   return {
     block: { ...block, matrices: collect(n, block.variables.length + 1, entriesOf) },
+    variable: block.variables[chosen],
+    cost: NUDGE * scale,
     restore(z): void {
       // Parents come first, so a child's line is read before it changes.
       for (const { child, parent, factor } of links) {

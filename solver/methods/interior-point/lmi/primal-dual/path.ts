@@ -16,9 +16,9 @@ export interface Standing {
   readonly primalResidual: number;
   readonly dualResidual: number;
   readonly mu: number;
-  /** Relative to the objectives. */
+  /** The complementarity, relative to the objectives. */
   readonly gap: number;
-  /** The largest of the gap and the two residuals. */
+  /** The largest of the gap, the difference of the objectives and the two residuals. */
   readonly error: number;
 }
 
@@ -88,12 +88,13 @@ export class Path {
     const primal = constant + dot(c, weights);
     const dual = constant - products[m] - dot(equalities.b, this.y);
     const complementarity = dot(weights, products);
-    const gap =
-      Math.max(complementarity, Math.abs(primal - dual)) / Math.max(1, Math.min(Math.abs(primal), Math.abs(dual)));
+    const size = Math.max(1, Math.min(Math.abs(primal), Math.abs(dual)));
+    const gap = complementarity / size;
     const dualResidual = this.dualResidualInto(this.change, products, this.y);
     const primalResidual = this.violation;
     const mu = complementarity / this.cone.degree;
-    return { primal, dual, primalResidual, dualResidual, mu, gap, error: Math.max(gap, primalResidual, dualResidual) };
+    const error = Math.max(gap, Math.abs(primal - dual) / size, primalResidual, dualResidual);
+    return { primal, dual, primalResidual, dualResidual, mu, gap, error };
   }
 
   assemble(): void {
@@ -101,7 +102,7 @@ export class Path {
   }
 
   factor(): void {
-    this.system.factor();
+    while (!this.system.factor()) this.assemble();
   }
 
   /** The direction towards a solution, with no regard for the central path. */
@@ -187,8 +188,9 @@ export class Path {
 
   /** The dual residual of the given products and y. Returns its relative size. */
   private dualResidualInto(out: Float64Array, products: Float64Array, y: Float64Array): number {
-    const { c, equalities } = this.problem;
+    const { equalities } = this.problem;
     const { costSize } = this;
+    const c = this.cone.costs;
     for (let j = 0; j < c.length; j++) out[j] = products[j] - c[j];
     addSparseTransposedProduct(out, 1, equalities.A, y);
     let size = 0;

@@ -26,7 +26,8 @@ export class Progress {
     );
     this.idle++;
     if (now.error < GAIN * this.leastError) [this.leastError, this.idle] = [now.error, 0];
-    if (share < GAIN * this.leastShare) [this.leastShare, this.idle] = [share, 0];
-    return !(share < DIVERGENCE) || this.idle >= (this.leastError < NEAR ? NEAR_PATIENCE : PATIENCE);
+    const isNear = this.leastError < NEAR;
+    if (!isNear && share < GAIN * this.leastShare) [this.leastShare, this.idle] = [share, 0];
+    return !(share < DIVERGENCE) || this.idle >= (isNear ? NEAR_PATIENCE : PATIENCE);
   }
 }

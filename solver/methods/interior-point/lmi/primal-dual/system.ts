@@ -3,20 +3,10 @@ import type { Arena } from "../../../../linalg/kernels/arena";
 import { addSparseTransposedProduct, type SparseMatrix } from "../../../../linalg/sparse";
 import { addScaled, dot } from "../../../../linalg/vector";
 
-/** The share of each diagonal entry that is added to it. */
-const REGULARIZATION = 1e-15;
+/** Shares of each diagonal entry that are added to it. */
+const LEAST_REGULARIZATION = 1e-15;
+const MOST_REGULARIZATION = 1e-10;
 const HUGE = 1e30;
-
-/** Factors in place. A pivot lost to rounding is made huge, which drops that unknown. */
-function factorRegularized(a: Float64Array, n: number, floors: Float64Array, substitutes: Float64Array): number {
-  for (let i = 0; i < n; i++) {
-    const diagonal = Math.abs(a[i * n + i]) || 1;
-    a[i * n + i] += REGULARIZATION * diagonal;
-    floors[i] = 0.1 * REGULARIZATION * diagonal;
-    substitutes[i] = HUGE * diagonal;
-  }
-  return guardedCholesky(a, n, floors, substitutes);
-}
 
 /** Solves M dx - E'dy = r and E dx = e, for the Schur complement M and the equalities' matrix E. */
 export class SchurSystem {
@@ -27,6 +17,7 @@ export class SchurSystem {
   private readonly weights: Float64Array;
   private readonly floors: Float64Array;
   private readonly substitutes: Float64Array;
+  private regularization = LEAST_REGULARIZATION;
 
   constructor(
     private readonly E: SparseMatrix,
@@ -41,21 +32,21 @@ export class SchurSystem {
     this.substitutes = arena.floats(Math.max(rows, cols));
   }
 
-  /** Factors what was written into `matrix`. */
-  factor(): void {
-    const { matrix, coupling, reduced, floors, substitutes } = this;
+  /** Factors what was written into `matrix`. False if it has to be written again, for a stronger regularization. */
+  factor(): boolean {
+    const { matrix, coupling, reduced } = this;
     const { rows, cols } = this.E;
     if (rows > 0) {
       this.weighEqualities();
       this.spreadEqualities((i) => Math.sqrt(this.weights[i]));
       addGram(matrix, coupling, cols, rows, "columns");
     }
-    factorRegularized(matrix, cols, floors, substitutes);
-    if (rows === 0) return;
+    if (!this.factorRegularized(matrix, cols)) return false;
+    if (rows === 0) return true;
     this.spreadEqualities(() => 1);
     solveLowerRows(matrix, cols, coupling, rows);
     addGram(reduced.fill(0), coupling, rows, cols, "rows");
-    factorRegularized(reduced, rows, floors, substitutes);
+    return this.factorRegularized(reduced, rows);
   }
 
   /** Overwrites r with dx, and e with dy. */
@@ -73,6 +64,20 @@ export class SchurSystem {
       for (let i = 0; i < rows; i++) addScaled(r, e[i], line(i));
     }
     solveLowerTransposed(matrix, cols, r);
+  }
+
+  /** At the strongest regularization, a pivot that is still lost is made huge, which drops its unknown. */
+  private factorRegularized(a: Float64Array, n: number): boolean {
+    const { floors, substitutes, regularization } = this;
+    for (let i = 0; i < n; i++) {
+      const diagonal = Math.abs(a[i * n + i]) || 1;
+      a[i * n + i] += regularization * diagonal;
+      floors[i] = 0.1 * regularization * diagonal;
+      substitutes[i] = HUGE * diagonal;
+    }
+    if (guardedCholesky(a, n, floors, substitutes) === 0 || regularization >= MOST_REGULARIZATION) return true;
+    this.regularization *= 10;
+    return false;
   }
 
   /** The largest weight for each row that swamps no diagonal entry of M. */
