@@ -22,8 +22,8 @@ export interface Steps {
   readonly multiplier: number;
 }
 
-/** Below this many operations, waking a thread costs more than it saves. */
-const LEAST_PARALLEL_WORK = 1e6;
+/** Below this many operations, starting and waking threads costs more than it saves. */
+const LEAST_PARALLEL_WORK = 3e7;
 
 /** Multiples of the identity that are likely to dominate the solution, after Toh, Todd and Tütüncü. */
 function startOf({ order, variables, matrices }: LmiBlock, c: Float64Array): Steps & { violation: number } {
