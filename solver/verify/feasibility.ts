@@ -55,10 +55,35 @@ function relativeIndefiniteness(matrix: Float64Array, sizes: Float64Array, order
   return Math.max(0, -symmetricEigenvalues(balanced, order)[0]);
 }
 
+/** From this order on, a few factorizations cost less than the eigenvalues. */
+const LARGE_ORDER = 200;
+/** Tried by bisection, as shares of the least diagonal entry or of 1, whichever is less. */
+const SMALL_SHIFTS = [1e-14, 1e-13, 1e-12, 1e-11, 1e-10, 1e-9, 5e-9];
+
+/** A tiny multiple of the identity that makes a matrix positive definite, which bounds its violation. */
+function smallShift(matrix: Float64Array, order: number): Pick<Shortfall, "amount" | "relative"> | undefined {
+  let unit = 1;
+  for (let at = 0; at < matrix.length; at += order + 1) unit = Math.min(unit, matrix[at]);
+  const shifted = matrix.slice();
+  let [low, high] = [0, SMALL_SHIFTS.length];
+  while (low < high && unit > 0) {
+    const middle = (low + high) >> 1;
+    for (let at = 0; at < matrix.length; at += order + 1) shifted[at] = matrix[at] + unit * SMALL_SHIFTS[middle];
+    if (cholesky(shifted, order)) high = middle;
+    else low = middle + 1;
+  }
+  return high < SMALL_SHIFTS.length ? { amount: unit * SMALL_SHIFTS[high], relative: SMALL_SHIFTS[high] } : undefined;
+}
+
 export function shortfallAt(block: Block, values: Evaluator, point?: Float64Array, floor = 0): Shortfall {
   const { cone, expression } = block;
   const none = { block, point, amount: 0, relative: 0 };
   if (cone === "semidefinite" && cholesky(values.value(expression), expression.rows)) return none;
+  const shift =
+    cone === "semidefinite" && expression.rows >= LARGE_ORDER
+      ? smallShift(values.value(expression), expression.rows)
+      : undefined;
+  if (shift) return { block, point, ...shift };
   const violation = values.value(violationNode(block));
   const amount = violation.reduce((most, entry) => Math.max(most, entry), 0);
   if (amount === 0) return none;
