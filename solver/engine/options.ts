@@ -2,6 +2,7 @@ import type { Location } from "../base/finding";
 import { FILE_START, InputError } from "../base/input-error";
 import type { ProgressEvent } from "../base/progress";
 import type { Numbers } from "../base/result";
+import { DEFAULT_THREADS } from "../base/threads";
 import type { ViewEvent } from "../base/view";
 import { brief, didYouMean, listed, quoted } from "../base/wording";
 import type { Format } from "../formats/exchange/formats";
@@ -56,7 +57,13 @@ export const GENERAL_OPTIONS = {
     whole: true,
     description: "Iterations after which the best point so far is returned.",
   },
-  threads: { name: "threads", default: 1, range: [1, 1024], whole: true, description: "The most threads to use." },
+  threads: {
+    name: "threads",
+    default: DEFAULT_THREADS,
+    range: [1, 1024],
+    whole: true,
+    description: "The most threads to use.",
+  },
   diagnose: {
     name: "diagnose",
     default: "on",

@@ -14,7 +14,7 @@ import { hasError, load, type Input } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { Session } from "./session";
-import { withVerdictFindings } from "./verdict-findings";
+import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
 
@@ -59,15 +59,14 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const { verdict: last } = diagnosis.solution;
   const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
   const fields = { ...verdictFields(instance, last), slater: diagnosis.slater };
-  const result = integrals.qualified(
-    {
-      ...emptyResult(last.status, all, session.seconds),
-      ...fields,
-      method: method.id,
-      iterations: candidate.iterations,
-    },
-    session,
-  );
+  const claimed = {
+    ...emptyResult(last.status, all, session.seconds),
+    ...fields,
+    method: method.id,
+    iterations: candidate.iterations,
+  };
+  const result = withUnprovedExtrema(integrals.qualified(claimed, session), analysis?.elaborator.unprovedExtrema);
+
   session.viewer?.end(last, result);
   return result;
 }

@@ -1,5 +1,6 @@
-import type { Finding } from "../base/finding";
+import type { Finding, Location } from "../base/finding";
 import { FILE_START, makeFinding } from "../base/input-error";
+import type { Result } from "../base/result";
 import { largestMagnitude } from "../base/vectors";
 import { brief, listed } from "../base/wording";
 import { explainUnboundedness } from "../diagnose/unbounded";
@@ -71,4 +72,12 @@ export function withVerdictFindings(
     ...diagnosed,
     ...verdictFindings(instance, verdict, tol).filter(({ code }) => code === "uncertified" || !isExplained),
   ];
+}
+
+/** A constant that may be wrong takes the proof from everything built on it. */
+export function withUnprovedExtrema(result: Result, places: Iterable<Location> = []): Result {
+  const message =
+    "This value comes from a scan, which can miss a narrow peak, and could not be proved. Write the value as a number if you know it, or narrow the set.";
+  const doubts = [...places].map((at) => makeFinding("warning", "uncertified", message, at));
+  return doubts.length === 0 ? result : { ...result, certified: false, findings: [...result.findings, ...doubts] };
 }

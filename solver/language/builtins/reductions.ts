@@ -95,7 +95,9 @@ function supremumOf(body: Value, domain: IndexDomain, { at, context, name }: Cal
   );
   if (isData) {
     context.meter.spend(1e5, at);
-    return constantSupremum(node, domain);
+    // One failed proof already costs the certificate, so the rest of a family is spared the attempt.
+    const isScanEnough = context.meter.quick || context.unprovedExtrema.has(at);
+    return constantSupremum(node, domain, isScanEnough ? undefined : () => context.unprovedExtrema.add(at));
   }
   const spec = {
     name,

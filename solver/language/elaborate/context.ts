@@ -24,6 +24,8 @@ export interface Context {
   readonly variables: readonly Variable[];
   /** Of the `diff`s around the expression at hand. */
   readonly steps: Step[];
+  /** Each `max` or `min` of data over a continuum whose value was found by a scan and could not be proved. */
+  readonly unprovedExtrema: Set<Location>;
   value(expression: Expression): Value;
   /** `withVariables` is for the `where` of a continuum, the one place where a condition may hold variables. */
   test(expression: Expression, withVariables?: boolean): Truth;

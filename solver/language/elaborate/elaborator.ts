@@ -33,6 +33,8 @@ const MOST_REMEMBERED_CALLS = 100_000;
 export class Elaborator implements Context {
   readonly variables: Variable[] = [];
   readonly steps: Step[] = [];
+  readonly unprovedExtrema = new Set<Location>();
+
   /** By declaration. Nothing is recursive, so one slot a name is enough. Empty where the declaration failed. */
   private readonly meanings: (Value | SetValue | undefined)[] = [];
   private readonly definitions = new Set<StatementOf<"def">>();

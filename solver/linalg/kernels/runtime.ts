@@ -1,4 +1,5 @@
-import { availableParallelism } from "node:os";
+import { DEFAULT_THREADS } from "../../base/threads";
+
 import { Heap } from "./heap";
 import { fastestModule, plainModule } from "./modules";
 import { Team } from "./team";
@@ -44,9 +45,8 @@ declare const WebAssembly: { Instance: new (module: object, imports: object) => 
 
 /** Memory up to this size is kept, so that a run of solves shares one instance and its workers. */
 const RETAINED_BYTES = 64 * 2 ** 20;
-const MOST_THREADS_BY_DEFAULT = 8;
 
-let threads = Math.min(MOST_THREADS_BY_DEFAULT, availableParallelism());
+let threads = DEFAULT_THREADS;
 let current: Runtime | undefined;
 
 /** One shared memory with the kernels and the threads that work on it. */
