@@ -1,7 +1,9 @@
-import { type OutputChannel, type TextDocument, Uri, window, workspace } from "vscode";
-import { type DiagnoseResponse, LANGUAGE_ID, type SolveResponse } from "../server/protocol";
+import { type OutputChannel, Uri, window } from "vscode";
+import { type DiagnoseResponse, type ExportResponse, type SolveResponse } from "../server/protocol";
 import { diagnose } from "./diagnose";
 import { newFromExample } from "./examples";
+import { exportProblem } from "./export-problem";
+import { problemDocument } from "./problem-document";
 import type { ServerConnection } from "./server-connection";
 import type { RunningSolve, Solves } from "./solves";
 
@@ -11,15 +13,6 @@ type Command = (...args: unknown[]) => unknown;
 function uriIn(args: unknown[]): Uri | undefined {
   const text = args.find((arg) => typeof arg === "string" && arg.includes(":"));
   return typeof text === "string" ? Uri.parse(text) : args.find((arg) => arg instanceof Uri);
-}
-
-/** From the palette, the focus may be in the log while the problem is in sight. */
-async function targetDocument(args: unknown[]): Promise<TextDocument | undefined> {
-  const uri = uriIn(args);
-  const candidates = uri
-    ? [await workspace.openTextDocument(uri)]
-    : [window.activeTextEditor, ...window.visibleTextEditors].map((editor) => editor?.document);
-  return candidates.find((document) => document?.languageId === LANGUAGE_ID);
 }
 
 async function pickMethod(server: ServerConnection): Promise<string | undefined> {
@@ -34,7 +27,7 @@ async function pickMethod(server: ServerConnection): Promise<string | undefined>
 
 async function pickSolve(running: RunningSolve[], args: unknown[]): Promise<RunningSolve | undefined> {
   if (running.length === 1) return running[0];
-  const uri = (await targetDocument(args))?.uri.toString();
+  const uri = (await problemDocument(uriIn(args)))?.uri.toString();
   const items = running.map((solve) => ({ ...solve, description: solve.headline }));
   return (
     running.find((solve) => solve.uri === uri) ?? window.showQuickPick(items, { placeHolder: "The solve to cancel" })
@@ -49,9 +42,9 @@ export function createCommands(
   extension: Uri,
 ): Record<string, Command> {
   async function solve(args: unknown[], asksForMethod: boolean): Promise<SolveResponse | undefined> {
-    const document = await targetDocument(args);
+    const document = await problemDocument(uriIn(args));
     if (!document) {
-      void window.showInformationMessage("Open a .slater file to solve it.");
+      void window.showInformationMessage("Open a problem file to solve it.");
       return undefined;
     }
     if (!asksForMethod) return solves.solve(document);
@@ -60,9 +53,16 @@ export function createCommands(
   }
 
   async function diagnoseTarget(args: unknown[]): Promise<DiagnoseResponse | undefined> {
-    const document = await targetDocument(args);
-    if (!document) void window.showInformationMessage("Open a .slater file to diagnose it.");
+    const document = await problemDocument(uriIn(args));
+    if (!document) void window.showInformationMessage("Open a problem file to diagnose it.");
     return document && diagnose(document, server, log);
+  }
+
+  /** A second Uri names the file to write, and spares the dialogs. */
+  async function exportTarget(args: unknown[]): Promise<ExportResponse | undefined> {
+    const document = await problemDocument(uriIn(args));
+    if (!document) void window.showInformationMessage("Open a problem file to export it.");
+    return document && exportProblem(document, server, log, args[1] instanceof Uri ? args[1] : undefined);
   }
 
   async function cancel(args: unknown[]): Promise<void> {
@@ -79,6 +79,7 @@ export function createCommands(
     "slater.solve": (...args) => solve(args, false),
     "slater.solveWithMethod": (...args) => solve(args, true),
     "slater.diagnose": (...args) => diagnoseTarget(args),
+    "slater.export": (...args) => exportTarget(args),
     "slater.cancel": (...args) => cancel(args),
     "slater.newFromExample": (name) => newFromExample(extension, name),
     "slater.showLog": () => log.show(true),

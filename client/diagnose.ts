@@ -1,9 +1,10 @@
 import { posix } from "node:path";
-import { type OutputChannel, ProgressLocation, type TextDocument, window } from "vscode";
+import { type OutputChannel, ProgressLocation, window } from "vscode";
 import type { DiagnoseResponse } from "../server/protocol";
+import type { ProblemDocument } from "./problem-document";
 import { lostResponse, type ServerConnection } from "./server-connection";
 
-function showResponse(document: TextDocument, label: string, response: DiagnoseResponse, log: OutputChannel): void {
+function showResponse(document: ProblemDocument, label: string, response: DiagnoseResponse, log: OutputChannel): void {
   if (response.kind === "lost") {
     if (!response.cancelled) void window.showErrorMessage(`Diagnosing ${label} failed. ${response.message}`);
     return;
@@ -20,7 +21,7 @@ function showResponse(document: TextDocument, label: string, response: DiagnoseR
 
 /** Runs every check on a document, under a notification that has a Cancel button. */
 export async function diagnose(
-  document: TextDocument,
+  document: ProblemDocument,
   server: ServerConnection,
   log: OutputChannel,
 ): Promise<DiagnoseResponse> {

@@ -4,9 +4,9 @@ import { LanguageClient, TransportKind, WorkDoneProgress } from "vscode-language
 import {
   type DiagnoseResponse,
   type InitializationOptions,
-  LANGUAGE_ID,
   type LostResponse,
   type Notifications,
+  PROBLEM_LANGUAGES,
   type Requests,
 } from "../server/protocol";
 import { linkThroughCommand } from "./manual";
@@ -27,7 +27,9 @@ export class ServerConnection {
       { module: serverModule, transport: TransportKind.ipc },
       {
         // Not every scheme: the old side of a diff would report its problems too.
-        documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: LANGUAGE_ID })),
+        documentSelector: ["file", "untitled"].flatMap((scheme) =>
+          PROBLEM_LANGUAGES.map((language) => ({ scheme, language })),
+        ),
         initializationOptions: { hasSolveCommands: true } satisfies InitializationOptions,
         middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkThroughCommand)) },
       },

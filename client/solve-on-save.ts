@@ -1,12 +1,10 @@
 import { type Disposable, workspace } from "vscode";
-import { LANGUAGE_ID } from "../server/protocol";
+import { isProblem } from "./problem-document";
 import type { Solves } from "./solves";
 
 export function solveOnSave(solves: Solves): Disposable {
   return workspace.onDidSaveTextDocument((document) => {
-    const isWanted =
-      document.languageId === LANGUAGE_ID &&
-      workspace.getConfiguration("slater.solve", document).get<boolean>("onSave");
+    const isWanted = isProblem(document) && workspace.getConfiguration("slater.solve", document).get<boolean>("onSave");
     if (isWanted) void solves.solve(document);
   });
 }

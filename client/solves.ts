@@ -1,7 +1,8 @@
-import { commands, type OutputChannel, type TextDocument, window } from "vscode";
+import { commands, type OutputChannel, window } from "vscode";
 import type { ProgressParams, SolveResponse, ViewParams } from "../server/protocol";
 import type { SolveRecord } from "./panel/record";
 import type { ResultsPanel } from "./panel/results-panel";
+import type { ProblemDocument } from "./problem-document";
 import { lostResponse, type ServerConnection } from "./server-connection";
 import type { StatusBar } from "./status-bar";
 
@@ -31,7 +32,7 @@ export class Solves {
     return [...new Map([...this.running].map((solve) => [solve.uri, solve])).values()];
   }
 
-  async solve(document: TextDocument, method?: string): Promise<SolveResponse> {
+  async solve(document: ProblemDocument, method?: string): Promise<SolveResponse> {
     const { version } = document;
     const record = this.panel.begin(document);
     const solve = { uri: document.uri.toString(), label: record.label, headline: "starting", record };

@@ -45,7 +45,8 @@ export class LastResults {
     const others = (this.running.get(uri) ?? 1) - 1;
     if (others > 0) this.running.set(uri, others);
     else this.running.delete(uri);
-    if (result && this.documents.get(uri)) this.finished.set(uri, { result, text, isStale: this.outdated.delete(uri) });
+    if (result && text !== undefined && this.documents.get(uri))
+      this.finished.set(uri, { result, text, isStale: this.outdated.delete(uri) });
     this.onChange();
   }
 

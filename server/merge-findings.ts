@@ -1,14 +1,14 @@
 import type { Finding } from "../solver/base/finding";
 
 /** Two runs may word one conflict differently, or blame other lines for it, so only the first run to use a code has it. */
-const RUNS = ["solve", "diagnose", "live"] as const;
+const RUNS = ["solve", "diagnose", "export", "live"] as const;
 
 export type RunKind = (typeof RUNS)[number];
 
 export type RunFindings = Partial<Record<RunKind, Finding[]>>;
 
 /** The findings of the check and of each run on one text, with nothing said twice. */
-export function mergeFindings(checked: Finding[], runs: RunFindings): Finding[] {
+export function mergeFindings(checked: readonly Finding[], runs: RunFindings): Finding[] {
   const found: Finding[] = [];
   for (const run of RUNS) {
     const taken = new Set(found.map(({ code }) => code));

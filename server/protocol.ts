@@ -1,4 +1,5 @@
 // Slater's additions to the language server protocol. Both ends import this module and nothing else of each other.
+import type { Conversion } from "../solver/base/conversion";
 import type { Diagnosis } from "../solver/base/diagnosis";
 import type { ProgressEvent } from "../solver/base/progress";
 import type { Result } from "../solver/base/result";
@@ -8,6 +9,13 @@ export type * from "../solver/base/result";
 export type * from "../solver/base/view";
 
 export const LANGUAGE_ID = "slater";
+/** The language ids of the formats in which solvers exchange problems. */
+export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps"> = new Map([
+  ["sdpa", "sdpa"],
+  ["cbf", "cbf"],
+  ["mps", "mps"],
+]);
+export const PROBLEM_LANGUAGES = [LANGUAGE_ID, ...EXCHANGE_LANGUAGES.keys()];
 
 export interface InitializationOptions {
   /** The client has the commands that the code lenses name, and solves on save itself. */
@@ -28,6 +36,11 @@ export interface SolveParams extends DocumentParams {
 export interface DiagnoseParams extends DocumentParams {
   /** Asks for `$/progress` under this token. */
   workDoneToken?: string | number;
+}
+
+export interface ExportParams extends DocumentParams {
+  /** The path of the file to write, whose ending chooses the format. */
+  target: string;
 }
 
 /** The solver process ended without a result. */
@@ -53,6 +66,8 @@ interface FinishedResponse<Outcome> {
 export type SolveResponse = FinishedResponse<Result> | LostResponse;
 
 export type DiagnoseResponse = FinishedResponse<Diagnosis> | LostResponse;
+
+export type ExportResponse = FinishedResponse<Conversion> | LostResponse;
 
 export interface ProgressParams extends DocumentParams {
   version: number;
@@ -82,6 +97,8 @@ export interface Requests {
   "slater/cancel": { params: DocumentParams; response: boolean };
   /** Runs every check with no budget, and publishes the findings. `$/cancelRequest` stops it. */
   "slater/diagnose": { params: DiagnoseParams; response: DiagnoseResponse };
+  /** Writes the problem as SDPA, CBF or MPS, or publishes why it does not fit. */
+  "slater/export": { params: ExportParams; response: ExportResponse };
   "slater/methods": { params: object; response: MethodChoice[] };
 }
 

@@ -13,6 +13,7 @@ import type { TextDocument } from "vscode-languageserver-textdocument";
 import { type LensCommands, serveCodeLenses } from "./features/code-lens";
 import { serveDiagnose } from "./features/diagnose";
 import type { Diagnostics } from "./features/diagnostics";
+import { serveExport } from "./features/export";
 import { resultHover, serveInlayHints } from "./features/inlay-hints";
 import { LiveChecks } from "./features/live";
 import { serveMethods } from "./features/methods";
@@ -66,6 +67,7 @@ export class Solving {
       settings: () => this.settings,
     });
     serveDiagnose(connection, documents, new Jobs(this.pool), diagnostics);
+    serveExport(connection, documents, new Jobs(this.pool), diagnostics);
     serveMethods(connection);
     serveCodeLenses(connection, documents, sources, this.results, () =>
       this.clientSolves ? CLIENT_COMMANDS : SERVER_COMMANDS,

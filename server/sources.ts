@@ -2,8 +2,10 @@ import { Emitter, type TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { tokenize } from "../solver/language/syntax/tokens";
 import { dataFilesIn, stampOf } from "../solver/service/data-files";
+import { overviewOfExchange, overviewOfSource, type Overview } from "../solver/service/overview";
 import { Source } from "../solver/service/source";
 import { documentPath } from "./document-path";
+import { formatOf } from "./problem-format";
 
 interface Entry {
   readonly source: Source;
@@ -23,19 +25,28 @@ function entryFor(document: TextDocument): Entry {
 /** The analysis of each open document. It is made on first use, and kept until the text or a data file changes. */
 export class Sources {
   private readonly entries = new Map<string, Entry>();
+  private readonly overviews = new Map<string, Overview>();
   private readonly dataChanged = new Emitter<TextDocument>();
   /** Fires for each reader of a data file that has changed. */
   readonly onDidChangeData = this.dataChanged.event;
 
   constructor(private readonly documents: TextDocuments<TextDocument>) {
-    documents.onDidChangeContent(({ document }) => this.entries.delete(document.uri));
-    documents.onDidClose(({ document }) => this.entries.delete(document.uri));
+    documents.onDidChangeContent(({ document }) => this.forget(document.uri));
+    documents.onDidClose(({ document }) => this.forget(document.uri));
   }
 
   of(document: TextDocument): Source {
     const entry = this.entries.get(document.uri) ?? entryFor(document);
     this.entries.set(document.uri, entry);
     return entry.source;
+  }
+
+  overviewOf(document: TextDocument): Overview {
+    const format = formatOf(document);
+    if (format === "slater") return overviewOfSource(this.of(document));
+    const overview = this.overviews.get(document.uri) ?? overviewOfExchange(document.getText(), format);
+    this.overviews.set(document.uri, overview);
+    return overview;
   }
 
   reviewDataFiles(): void {
@@ -45,5 +56,10 @@ export class Sources {
       this.entries.delete(uri);
       this.dataChanged.fire(document);
     }
+  }
+
+  private forget(uri: string): void {
+    this.entries.delete(uri);
+    this.overviews.delete(uri);
   }
 }

@@ -12,6 +12,7 @@ import { serveQuickFixes } from "./features/quick-fixes";
 import { serveRename } from "./features/rename";
 import { serveSemanticTokens } from "./features/semantic-tokens";
 import { serveSignatureHelp } from "./features/signature-help";
+import { inLanguage } from "./problem-format";
 import type { Sources } from "./sources";
 
 const FEATURES: readonly Feature[] = [
@@ -37,7 +38,7 @@ export function serveWriting(
   const host: Host = {
     ...services,
     answering: (answer) => (params) => {
-      const document = documents.get(params.textDocument.uri);
+      const document = inLanguage(documents.get(params.textDocument.uri));
       return (document && answer({ document, source: sources.of(document) }, params)) ?? null;
     },
   };

@@ -1,10 +1,12 @@
+export type { Conversion } from "./base/conversion";
 export type { Diagnosis } from "./base/diagnosis";
 export type { Finding, Location, RelatedLocation, Severity } from "./base/finding";
 export type { IterationFigures, ProgressEvent } from "./base/progress";
 export type { ActivePoint, ConstraintResult, Numbers, Result, Status } from "./base/result";
 export type { ViewEvent } from "./base/view";
 export { builtinNames, listMethods, type MethodInfo } from "./engine/catalogue";
-export { check, checkFile, diagnose, type CheckResult } from "./engine/check";
+export { check, checkFile, diagnose, diagnoseFile, type CheckResult } from "./engine/check";
+export { convert, convertFile, type ConvertOptions } from "./engine/convert";
 export type { CheckOptions, SolveOptions } from "./engine/options";
 export { solve, solveFile } from "./engine/solve";
 export { readUnpackedText as readText } from "./formats/byte-source";

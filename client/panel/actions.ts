@@ -8,6 +8,8 @@ import { within } from "./tables";
 const NOTICE_MILLISECONDS = 4000;
 
 export async function revealLine(uri: Uri, line: number): Promise<void> {
+  if (/\.gz$/i.test(uri.path))
+    return void window.showInformationMessage(`The editor cannot show a gzipped file. Unpack it to see line ${line}.`);
   const document = await workspace.openTextDocument(uri);
   const { lineNumber, firstNonWhitespaceCharacterIndex: column } = document.lineAt(
     within(line - 1, document.lineCount),
@@ -35,7 +37,10 @@ export async function exportNumbers(
     return;
   }
   // A MATLAB script needs a name that is an identifier.
-  const stem = `${record.label.replace(/\.slater$/, "")}_${what}`.replace(/[^\p{L}\p{N}]/gu, "_");
+  const stem = `${record.label.replace(/\.(slater|dat-s|cbf|[mq]ps)(\.gz)?$/i, "")}_${what}`.replace(
+    /[^\p{L}\p{N}]/gu,
+    "_",
+  );
   const folder =
     record.uri.scheme === "untitled" ? workspace.workspaceFolders?.[0].uri : Uri.joinPath(record.uri, "..");
   const target = await window.showSaveDialog({

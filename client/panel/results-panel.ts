@@ -8,6 +8,7 @@ import {
   window,
   workspace,
 } from "vscode";
+import type { ProblemDocument } from "../problem-document";
 import { exportNumbers, revealLine } from "./actions";
 import type { FromPage } from "./messages";
 import { pageHtml } from "./page";
@@ -39,8 +40,8 @@ export class ResultsPanel implements Disposable {
     ];
   }
 
-  begin(document: TextDocument): SolveRecord {
-    if (workspace.getConfiguration("slater.panel", document).get("openOnSolve", true)) this.open(true);
+  begin(document: ProblemDocument): SolveRecord {
+    if (workspace.getConfiguration("slater.panel", document.uri).get("openOnSolve", true)) this.open(true);
     const record = new SolveRecord(document.uri, document.getText(), this.panel !== undefined, (changed, parts) => {
       if (changed === this.shown) this.update(parts);
     });

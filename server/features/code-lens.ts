@@ -25,13 +25,8 @@ export function serveCodeLenses(
   connection.onCodeLens(({ textDocument: { uri } }): CodeLens[] => {
     const document = documents.get(uri);
     if (!document) return [];
-    const { tree, findings, loaded } = sources.of(document);
-    const { statements } = tree;
-    const isObjective = (word?: string): boolean => word === "minimize" || word === "maximize";
-    const head =
-      statements.find((own) => isObjective(own.kind === "broken" ? own.keyword : own.kind)) ??
-      statements.find(({ kind }) => kind === "subject" || kind === "constraint");
-    if (!head) return [];
+    const { findings, problem, headLine } = sources.overviewOf(document);
+    if (headLine === undefined) return [];
 
     const { solve, cancel, showResults } = commands();
     const last = results.of(uri);
@@ -39,11 +34,11 @@ export function serveCodeLenses(
       results.isRunning(uri) ? { title: "Cancel", command: cancel } : { title: "Solve", command: solve },
     ];
     // With an error, part of the problem is missing and its class would be a guess.
-    if (loaded && !hasError(findings) && !loaded.problem.structure.isPartial)
-      shown.push({ title: problemClass(loaded.problem.instance, loaded.problem.structure), command: "" });
+    if (problem && !hasError(findings) && !problem.structure.isPartial)
+      shown.push({ title: problemClass(problem.instance, problem.structure), command: "" });
     if (last)
       shown.push({ title: `${renderHeadline(last.result)}${last.isStale ? " (stale)" : ""}`, command: showResults });
-    const range = Range.create(head.at.line - 1, 0, head.at.line - 1, 0);
+    const range = Range.create(headLine - 1, 0, headLine - 1, 0);
     return shown.map((command) => ({ range, command: { ...command, arguments: [uri] } }));
   });
 }

@@ -19,13 +19,13 @@ export function serveDiagnose(
 ): void {
   answer(connection, "slater/diagnose", async ({ uri, workDoneToken }, token) => {
     const snapshot = requestedSnapshot(documents, uri);
-    const { version, text } = snapshot;
+    const { version, text, format } = snapshot;
     const tell = (value: WorkDoneProgressBegin | WorkDoneProgressReport | WorkDoneProgressEnd): void => {
       if (workDoneToken !== undefined) void connection.sendProgress(WorkDoneProgress.type, workDoneToken, value);
     };
 
     tell({ kind: "begin", title: `Diagnosing ${documentLabel(uri)}` });
-    const task = { kind: "diagnose", text, options: { path: documentPath(uri) } } as const;
+    const task = { kind: "diagnose", text, options: { path: documentPath(uri), format } } as const;
     const outcome = await jobs.run(uri, task, token, (event) => {
       const message = event.kind === "message" ? event.text : renderProgressHeadline(event);
       if (message) tell({ kind: "report", message });

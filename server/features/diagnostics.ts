@@ -49,11 +49,11 @@ export class Diagnostics {
 
   hasStaticError({ uri }: Snapshot): boolean {
     const document = this.documents.get(uri);
-    return document !== undefined && hasError(this.sources.of(document).findings);
+    return document !== undefined && hasError(this.sources.overviewOf(document).findings);
   }
 
   findingsOf(document: TextDocument): Finding[] {
-    return mergeFindings(this.sources.of(document).findings, this.known.get(document.uri)?.runs ?? {});
+    return mergeFindings(this.sources.overviewOf(document).findings, this.known.get(document.uri)?.runs ?? {});
   }
 
   private checkAgain(document: TextDocument): void {

@@ -2,6 +2,7 @@ import type { Connection, InlayHint, Position, TextDocuments } from "vscode-lang
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { annotationsOf, detailsAt } from "../../solver/report/annotations";
 import type { LastResults } from "../last-results";
+import { inLanguage } from "../problem-format";
 
 const STALE_NOTE = "The problem has changed since this was solved.";
 
@@ -12,7 +13,7 @@ export function serveInlayHints(
   results: LastResults,
 ): void {
   connection.languages.inlayHint.on(({ textDocument: { uri }, range }) => {
-    const [last, document] = [results.of(uri), documents.get(uri)];
+    const [last, document] = [results.of(uri), inLanguage(documents.get(uri))];
     if (!last || !document) return [];
     return annotationsOf(last.result, last.text, document.getText())
       .filter(({ at }) => at.endLine - 1 >= range.start.line && at.endLine - 1 <= range.end.line)

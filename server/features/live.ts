@@ -3,6 +3,7 @@ import type { Connection, TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { documentLabel, documentPath } from "../document-path";
 import type { ProcessPool } from "../jobs/process-pool";
+import { inLanguage } from "../problem-format";
 import type { LiveSettings } from "../settings";
 import { type Snapshot, snapshotOf } from "../snapshot";
 import type { Diagnostics } from "./diagnostics";
@@ -24,6 +25,9 @@ const LIVE_CODES = new Set([
 
 /** A problem that overran gets this fraction of the budget after an edit, and all of it after this many idle budgets. */
 const BACK_OFF = 10;
+
+/** A longer SDPA, CBF or MPS file is made by a program, and seldom solved within the budget. */
+const MOST_EXCHANGE_CHARACTERS = 50_000;
 
 /** Resolves after the time, or at once on an abort. */
 const rest = (seconds: number, signal: AbortSignal): Promise<void> =>
@@ -69,6 +73,7 @@ export class LiveChecks {
   restart(document: TextDocument): void {
     this.cancel(document.uri);
     if (this.settings.budget === 0) return;
+    if (!inLanguage(document) && document.getText().length > MOST_EXCHANGE_CHARACTERS) return;
     const controller = new AbortController();
     this.controllers.set(document.uri, controller);
     void this.follow(snapshotOf(document), controller.signal);
@@ -93,11 +98,11 @@ export class LiveChecks {
   }
 
   private async run(snapshot: Snapshot, timeLimit: number, signal: AbortSignal): Promise<void> {
-    const { uri, version, text } = snapshot;
+    const { uri, version, text, format } = snapshot;
     const log = (event: string): void =>
       this.connection.console.log(`Live check of ${documentLabel(uri)}, version ${version}: ${event}`);
     log(`started with ${timeLimit} s`);
-    const options = { path: documentPath(uri), timeLimit, threads: 1 };
+    const options = { path: documentPath(uri), format, timeLimit, threads: 1 };
     const outcome = await this.pool.run({ kind: "diagnose", text, options }, signal);
     if (signal.aborted) return log("cancelled");
 

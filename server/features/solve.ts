@@ -35,8 +35,11 @@ export interface SolveServices {
 export type Solver = (params: SolveParams, token?: CancellationToken) => Promise<SolveResponse>;
 
 /** The editor's settings are defaults: a file's own `option` lines win. */
-function optionsFrom({ tolerance, timeLimit, threads }: SolveSettings, text: string): Task["options"] {
-  const inFile = parse(text).statements.flatMap((own) =>
+function optionsFrom(
+  { tolerance, timeLimit, threads }: SolveSettings,
+  { text = "", format }: Snapshot,
+): Task["options"] {
+  const inFile = parse(format === "slater" ? text : "").statements.flatMap((own) =>
     own.kind === "option" ? [own.name.text.replaceAll("_", "").toLowerCase()] : [],
   );
   return Object.fromEntries(
@@ -52,8 +55,13 @@ function isLogged({ logDetail }: SolveSettings, { kind }: ProgressEvent): boolea
 export function serveSolve({ connection, documents, jobs, diagnostics, results, settings }: SolveServices): Solver {
   const solve: Solver = async ({ uri, method, view }, token = CancellationToken.None) => {
     const snapshot = requestedSnapshot(documents, uri);
-    const { version, text } = snapshot;
-    const options = { ...optionsFrom(settings(), text), path: documentPath(uri), method: method ?? undefined };
+    const { version, text, format } = snapshot;
+    const options = {
+      ...optionsFrom(settings(), snapshot),
+      path: documentPath(uri),
+      format,
+      method: method ?? undefined,
+    };
     results.begin(uri);
     const outcome = await jobs.run(
       uri,

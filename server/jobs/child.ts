@@ -1,8 +1,8 @@
 // The program of a solver process: it runs one task at a time for the server that forked it.
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
-import { diagnose, solve } from "../../solver/index";
-import type { FromChild, Task, ToChild } from "./messages";
+import { convert, convertFile, diagnose, diagnoseFile, solve, solveFile, type SolveOptions } from "../../solver/index";
+import type { FromChild, Results, Task, TaskKind, ToChild } from "./messages";
 
 let running: AbortController | undefined;
 
@@ -11,10 +11,19 @@ function send(message: FromChild): void {
   process.send?.(message, () => undefined);
 }
 
-async function run({ kind, text, view, options }: Task): Promise<void> {
+async function perform({ kind, text, target = "" }: Task, options: SolveOptions): Promise<Results[TaskKind]> {
+  const { path = "" } = options;
+  if (kind === "convert")
+    return text === undefined ? convertFile(path, target, options) : convert(text, target, options);
+  if (kind === "diagnose") return text === undefined ? diagnoseFile(path, options) : diagnose(text, options);
+  return text === undefined ? solveFile(path, options) : solve(text, options);
+}
+
+async function run(task: Task): Promise<void> {
+  const { view, options } = task;
   running = new AbortController();
   send({ kind: "started" });
-  const result = await { solve, diagnose }[kind](text, {
+  const result = await perform(task, {
     ...options,
     signal: running.signal,
     onProgress: (event) => send({ kind: "progress", event }),

@@ -12,7 +12,7 @@ export type ProgressListener = (event: ProgressEvent) => void;
 export type ViewListener = (event: ViewEvent) => void;
 
 /** How long a task may take to stop. A solve has its best point to verify; a diagnosis has little to lose. */
-const GRACE_MILLISECONDS: Record<TaskKind, number> = { solve: 30_000, diagnose: 250 };
+const GRACE_MILLISECONDS: Record<TaskKind, number> = { solve: 30_000, diagnose: 250, convert: 30_000 };
 
 function describeExit(code: number | null, signal: NodeJS.Signals | null): string {
   if (signal === null) return `The solver process exited with status ${code}.`;

@@ -1,14 +1,14 @@
 import type { Diagnosis } from "../base/diagnosis";
 import type { Finding } from "../base/finding";
 import { counted } from "../base/wording";
-import { checkFile, diagnose } from "../index";
+import { checkFile, diagnoseFile } from "../index";
 import { renderDiagnosisHeadline } from "../report/diagnosis";
 import { renderJson } from "../report/json";
 import { printable } from "../report/printable";
 import { EXIT } from "./exit-status";
 import type { Params } from "./flag-values";
 import { withInterrupt } from "./interrupt";
-import { printFindings, sourceOf } from "./print-findings";
+import { printFindings } from "./print-findings";
 
 export interface CheckFlags {
   json?: boolean;
@@ -29,12 +29,6 @@ function exitStatusOf({ code, severity }: Finding): number {
   if (severity !== "error" || PATHOLOGY_CODES.has(code))
     return code === "inaccurate" ? EXIT.stoppedShort : EXIT.success;
   return NO_SOLUTION_CODES.has(code) ? EXIT.noSolution : EXIT.invalid;
-}
-
-async function diagnoseFile(path: string, params: Params | undefined, signal: AbortSignal): Promise<Diagnosis> {
-  const text = sourceOf(path);
-  // The check says why a file cannot be read.
-  return text === undefined ? checkFile(path) : diagnose(text, { path, params, signal });
 }
 
 function summary(diagnosis: Diagnosis, deep: boolean): string {
@@ -67,6 +61,6 @@ async function checkEach(
 export function checkCommand(files: string[], flags: CheckFlags): Promise<number> {
   const { deep, param: params } = flags;
   return deep
-    ? withInterrupt((signal) => checkEach(files, flags, (file) => diagnoseFile(file, params, signal)))
+    ? withInterrupt((signal) => checkEach(files, flags, (file) => diagnoseFile(file, { params, signal })))
     : checkEach(files, flags, (file) => checkFile(file, { params }));
 }

@@ -1,8 +1,9 @@
+import { formatOfPath } from "../formats/exchange/formats";
+import { requireWritable, writeAtomically } from "../formats/output-file";
 import { FileError, decodeText, readBytes } from "../formats/text-file";
 import { formatText } from "../language/format/format";
 import { printable } from "../report/printable";
 import { EXIT, UsageError } from "./exit-status";
-import { requireWritable, writeAtomically } from "./output-file";
 
 export interface FormatFlags {
   check?: boolean;
@@ -31,6 +32,8 @@ function encoderOf(path: string, bytes: Buffer, text: string): Encoder {
 
 /** Whether the file is as it should be afterwards. */
 function formatFile(path: string, { check, stdout }: FormatFlags): boolean {
+  if ((formatOfPath(path) ?? "slater") !== "slater" || /\.gz$/i.test(path))
+    throw new UsageError(`cannot format ${path}: only plain .slater files are formatted`);
   const bytes = readBytes(path);
   const text = decodeText(bytes);
   const formatted = formatText(text);

@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { FileError } from "../formats/text-file";
 import { printable } from "../report/printable";
 import { EXIT, UsageError } from "./exit-status";
 import { createProgram } from "./program";
@@ -6,7 +7,7 @@ import { createProgram } from "./program";
 function reportFailure(error: unknown): number {
   // Commander has printed its own message, or the help that was asked for.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.invalid;
-  const isUsage = error instanceof UsageError;
+  const isUsage = error instanceof UsageError || error instanceof FileError;
   const message = error instanceof Error ? error.message : String(error);
   process.stderr.write(`${isUsage ? "error" : "internal error"}: ${printable(message)}\n`);
   return isUsage ? EXIT.invalid : EXIT.internalFailure;

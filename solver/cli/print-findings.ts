@@ -2,7 +2,7 @@ import type { Finding } from "../base/finding";
 import { readText } from "../index";
 import { renderFindings } from "../report/findings";
 
-export function sourceOf(file: string): string | undefined {
+function sourceOf(file: string): string | undefined {
   try {
     return readText(file);
   } catch {

@@ -4,6 +4,7 @@ import { renderJson } from "../report/json";
 import { renderMethods } from "../report/methods";
 import { printableLines } from "../report/printable";
 import { checkCommand, type CheckFlags } from "./check";
+import { convertCommand, type ConvertFlags } from "./convert";
 import { addOption, addParam, positiveInteger, positiveNumber } from "./flag-values";
 import { formatCommand, type FormatFlags } from "./format";
 import { lspCommand } from "./lsp";
@@ -32,7 +33,7 @@ export function createProgram(): Command {
   program
     .command("solve")
     .description("solve a problem; Ctrl-C prints the best point so far")
-    .argument("<file>", "the problem")
+    .argument("<file>", "the problem: .slater, .dat-s, .cbf, .mps or .qps, each also with .gz")
     .option("--json", "print the whole result as JSON")
     .option("--method <id>", "a method that `slater methods` lists (default: auto)")
     .option("--tol <x>", "the relative accuracy to aim for (default: 1e-8)", positiveNumber)
@@ -56,6 +57,16 @@ export function createProgram(): Command {
     .addOption(paramOption())
     .action(async (files: string[], flags: CheckFlags) => {
       process.exitCode = await checkCommand(files, flags);
+    });
+
+  program
+    .command("convert")
+    .description("write a finite cone program in another format")
+    .argument("<in>", "the problem")
+    .argument("<out>", "a name that ends in .dat-s, .cbf, .mps or .qps, with or without .gz")
+    .addOption(paramOption())
+    .action((file: string, target: string, flags: ConvertFlags) => {
+      process.exitCode = convertCommand(file, target, flags);
     });
 
   program

@@ -1,4 +1,5 @@
 import type { ProgressEvent } from "../base/progress";
+import { requireWritable, writeAtomically } from "../formats/output-file";
 import { solveFile } from "../index";
 import { renderJson } from "../report/json";
 import { printable } from "../report/printable";
@@ -6,7 +7,6 @@ import { renderResult } from "../report/result";
 import { EXIT_BY_STATUS } from "./exit-status";
 import type { MethodOptions, Params } from "./flag-values";
 import { withInterrupt } from "./interrupt";
-import { requireWritable, writeAtomically } from "./output-file";
 import { printFindings } from "./print-findings";
 
 export interface SolveFlags {

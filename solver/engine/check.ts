@@ -4,7 +4,7 @@ import type { Finding } from "../base/finding";
 import { findingFor } from "./failure";
 import { load, type Input } from "./load";
 import type { CheckOptions, SolveOptions } from "./options";
-import { solve } from "./solve";
+import { solve, solveFile } from "./solve";
 
 export interface CheckResult {
   /** The problem is invalid if one of them has the severity "error". */
@@ -28,16 +28,24 @@ export function checkFile(path: string, options: CheckOptions = {}): CheckResult
   return checking({ file: path }, { ...options, path });
 }
 
-/** The findings of `check`, and those that only solving shows. A run that is stopped returns what it has so far. */
-export async function diagnose(text: string, options: SolveOptions = {}): Promise<Diagnosis> {
-  const { findings, status, seconds } = await solve(text, {
-    ...options,
-    method: "auto",
-    options: { ...options.options, diagnose: "deep" },
-  });
+async function diagnosing(input: Input, options: SolveOptions): Promise<Diagnosis> {
+  const deep = { ...options, method: "auto", options: { ...options.options, diagnose: "deep" } };
+  const { findings, status, seconds } = await (typeof input === "string"
+    ? solve(input, deep)
+    : solveFile(input.file, deep));
   // That a problem cannot be solved yet is no fault of the problem.
-  if (findings.some(({ code }) => code === "no-method")) return { ...check(text, options), unfinished: "no-method" };
+  if (findings.some(({ code }) => code === "no-method"))
+    return { ...checking(input, options), unfinished: "no-method" };
   if (options.signal?.aborted) return { findings, unfinished: "cancelled" };
   const isCutShort = status === "limit" || seconds >= (options.timeLimit ?? Infinity);
   return isCutShort ? { findings, unfinished: "limit" } : { findings };
+}
+
+/** The findings of `check`, and those that only solving shows. A run that is stopped returns what it has so far. */
+export function diagnose(text: string, options: SolveOptions = {}): Promise<Diagnosis> {
+  return diagnosing(text, options);
+}
+
+export function diagnoseFile(path: string, options: SolveOptions = {}): Promise<Diagnosis> {
+  return diagnosing({ file: path }, { ...options, path });
 }

@@ -3,6 +3,8 @@ import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
 
+export { fallbackFor } from "../methods/registry";
+
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
 export function chooseMethod(id: string, problem: Problem): Method {
   const fitting = METHODS.filter((method) => !refusalOf(method, problem));
@@ -31,10 +33,4 @@ export function chooseMethod(id: string, problem: Problem): Method {
     `${quoted(id)} does not take this problem: ${description}. ${others}`,
     at,
   );
-}
-
-/** The method that `auto` tries next when `method` ends inaccurate, if there is one. */
-export function fallbackFor(method: Method, problem: Problem): Method | undefined {
-  if (method.id !== "interior-point") return undefined;
-  return METHODS.find((other) => other.id === "simplex" && !refusalOf(other, problem));
 }

@@ -10,10 +10,12 @@ const PIECE_BYTES = 1 << 18;
 /** Real problem files shrink to a tenth or so, and a bomb to a thousandth. */
 const UNPACKED = { ratio: 250, always: 32e6 };
 
+function* piecesOf(bytes: Uint8Array): Generator<Uint8Array, void> {
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
+}
+
 export function textSource(text: string): ByteSource {
-  return function* () {
-    yield Buffer.from(text);
-  };
+  return () => piecesOf(Buffer.from(text));
 }
 
 function isGzip(bytes: Uint8Array): boolean {
@@ -64,7 +66,7 @@ export function fileSource(path: string): ByteSource {
     for (const piece of plainPieces(path)) {
       if (isFirst && (isGzip(piece) || utf16Order(piece))) {
         const bytes = unpacked(readBytes(path), path);
-        return yield utf16Order(bytes) ? Buffer.from(decodeText(bytes)) : bytes;
+        return yield* piecesOf(utf16Order(bytes) ? Buffer.from(decodeText(bytes)) : bytes);
       }
       isFirst = false;
       yield piece;

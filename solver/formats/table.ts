@@ -24,9 +24,16 @@ function delimiterOf(lines: readonly string[]): string | undefined {
   );
 }
 
+/** A cell that a spreadsheet could not compute, such as #DIV/0! or #N/A, starts like a comment but is none. */
+const SPREADSHEET_ERROR = /^\s*#(N\/[AVD]|NV|[A-ZÀ-Ü¡¿][A-ZÀ-Ü/0_]*[!?])(?![^\s,;])/;
+
+function isComment(line: string): boolean {
+  return /^\s*(#|%|sep=)/.test(line) && !SPREADSHEET_ERROR.test(line);
+}
+
 function splitRows(text: string): { rows: Row[]; delimiter?: string } {
   const lines = text.split(/\r\n?|\n/).map((content, i) => ({ content, line: i + 1 }));
-  const filled = lines.filter(({ content }) => /[^\s,;"]/.test(content) && !/^\s*(#|%|sep=)/.test(content));
+  const filled = lines.filter(({ content }) => /[^\s,;"]/.test(content) && !isComment(content));
   const delimiter = delimiterOf(filled.map(({ content }) => content));
   const split = (content: string): string[] => {
     if (!delimiter)

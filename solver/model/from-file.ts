@@ -1,17 +1,15 @@
 // The problem of an SDPA, CBF or MPS file as a model like any other.
 import type { Location } from "../base/finding";
-import { Entries } from "../formats/exchange/entries";
 import type { FileConstraint, FileObjective, FileProblem, FileVariable } from "../formats/exchange/problem";
 import { trianglePlace } from "../linalg/affine-rows";
-import { matmul, minus, plus, scalar, select, sparseAffine, transpose, variableNode } from "./build";
+import { constant, matmul, minus, plus, scalar, select, sparseAffine, stacked, transpose, variableNode } from "./build";
 import type { Node, Variable } from "./graph";
 import { unknownCount, type Constraint, type Model, type Objective, type Requirement } from "./model";
 import { SparseMap } from "./sparse-map";
 
 const DIMENSIONS = { scalar: 0, vector: 1, symmetric: 2 } as const;
-const ORIGIN = [1, 1] as const;
 
-function variableAt(offset: number, { name, at, shape, size, integer }: FileVariable): Variable {
+function variableAt(offset: number, { name, at, shape, size, integer, origin = 1 }: FileVariable): Variable {
   const symmetric = shape === "symmetric";
   const [cols, count] = symmetric ? [size, trianglePlace(size, 0)] : [1, size];
   const dimensions = DIMENSIONS[shape];
@@ -21,7 +19,7 @@ function variableAt(offset: number, { name, at, shape, size, integer }: FileVari
     rows: size,
     cols,
     dimensions,
-    origin: ORIGIN,
+    origin: [origin, origin],
     offset,
     count,
     symmetric,
@@ -34,18 +32,12 @@ function inequality(lesser: Node, greater: Node, at: Location, cone: Requirement
   return { cone, expression: minus(greater, lesser, at), sides: [lesser, greater] };
 }
 
-/** Turns the first two entries by 45 degrees, which takes a rotated cone to a second-order cone. */
-function rotation(size: number): SparseMap {
-  const entries = new Entries();
-  for (const i of [0, 1]) for (const j of [0, 1]) entries.add(i, j, i + j === 2 ? -Math.SQRT1_2 : Math.SQRT1_2, 0);
-  for (let i = 2; i < size; i++) entries.add(i, i, 1, 0);
-  return new SparseMap(entries.toRows(), 0, size);
-}
+/** Turns two entries by 45 degrees, which takes a rotated cone to a second-order cone. */
+const ROTATION = Float64Array.of(Math.SQRT1_2, Math.SQRT1_2, Math.SQRT1_2, -Math.SQRT1_2);
 
 class ModelMaker {
   readonly variables: Variable[] = [];
   private readonly byOffset = new Map<number, Variable>();
-  private readonly rotations = new Map<number, SparseMap>();
   /** All unknowns as one vector. It overlays the variables, so that a row costs its own terms and no more. */
   private readonly unknowns: Node;
 
@@ -58,7 +50,7 @@ class ModelMaker {
     const [first] = this.variables;
     const size = unknownCount(this.variables);
     const whole = variableAt(0, { name: "x", at: first.at, shape: "vector", size, integer: false });
-    this.unknowns = variableNode(first.rows === size ? first : whole);
+    this.unknowns = variableNode(first.rows === size && !first.symmetric ? first : whole);
   }
 
   objective({ sense, at, linear, quadratic }: FileObjective): Objective {
@@ -79,13 +71,13 @@ class ModelMaker {
   }
 
   private requirements(stated: FileConstraint): Requirement[] {
-    const { set, at, size } = stated;
-    const values = this.values(stated);
+    const { set, at, first, size } = stated;
     if (set.kind === "rotated") {
-      const map = this.rotations.get(size) ?? rotation(size);
-      this.rotations.set(size, map);
-      return [{ cone: "second-order", expression: sparseAffine(map, values, at) }];
+      const head = matmul(constant(ROTATION, { rows: 2, cols: 2 }, at), this.values({ ...stated, size: 2 }), at);
+      const rest = this.values({ ...stated, first: first + 2, size: size - 2 });
+      return [{ cone: "second-order", expression: stacked([head, rest], at) }];
     }
+    const values = this.values(stated);
     if (set.kind !== "interval") return [{ cone: set.kind, expression: values }];
     const { lower, upper } = set;
     if (lower === upper) return [inequality(values, scalar(upper, at), at, "zero")];
@@ -99,7 +91,7 @@ class ModelMaker {
     if (of === "rows")
       return sparseAffine(new SparseMap(this.file.rows, first, size, set.kind === "semidefinite"), this.unknowns, at);
     const variable = this.byOffset.get(first);
-    if (variable?.rows === size) return variableNode(variable);
+    if (variable?.rows === size && variable.symmetric === (set.kind === "semidefinite")) return variableNode(variable);
     const columns = new Int32Array(size).map((_, k) => first + k);
     return select(this.unknowns, columns, { rows: size, cols: 1 }, at);
   }

@@ -87,6 +87,8 @@ export class Magnitudes {
     announceEntries(32 + size * (node.op === "matmul" ? a.cols : 1 + node.args.length));
     if (node.op === "constant") return node.data.map(finiteMagnitude);
     if (node.op === "variable" || node.op === "supremum") return this.values.value(node).map(this.variableSize);
+    if (node.op === "select" && a.op === "variable")
+      return this.values.value(node).map((value, k) => (node.entries[k] < 0 ? 0 : this.variableSize(value)));
     switch (node.op) {
       case "sum":
         return node.args.reduce<Float64Array>(

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
 import {
   type CodeLens,
   commands,
@@ -7,11 +8,12 @@ import {
   type InlayHint,
   Range,
   type TextDocument,
+  Uri,
   workspace,
 } from "vscode";
 import { SLOW } from "../server/problems";
 import { until } from "../server/until";
-import { logShows, openFile, replaceText, solve } from "./support";
+import { assertNear, diagnosticsOf, logShows, openFile, replaceText, solve } from "./support";
 
 const FIT = "var a, b, r\nminimize r\nfit: abs(t^2 - a - b * t) <= r  for t in [0, 1]\ncap: b <= 3\n";
 
@@ -39,6 +41,19 @@ const setting = (name: string, value: unknown) =>
   workspace.getConfiguration("slater.solve").update(name, value, ConfigurationTarget.Workspace);
 
 export const TESTS: Record<string, () => Promise<void>> = {
+  async "an MPS file is checked, solved and exported, and a gzipped one is solved from disk"() {
+    const text = "ROWS\n N cost\n G need\nCOLUMNS\n x cost 3 need 1\nRHS\n need 2\nENDATA\n";
+    const document = await openFile("plan.mps", text.replace("need 2", "nede 2"));
+    await until("a diagnostic", () => diagnosticsOf(document).some(({ range }) => range.start.line === 6));
+    await replaceText(document, text);
+    await hasLens(document, "linear program");
+    assertNear((await solve()).objective, 6);
+    const [exported, packed] = ["plan.cbf", "plan.mps.gz"].map((name) => Uri.joinPath(document.uri, "..", name));
+    await commands.executeCommand("slater.export", document.uri, exported);
+    await workspace.fs.writeFile(packed, gzipSync(text));
+    for (const uri of [exported, packed]) assertNear((await solve("slater.solve", uri, [uri])).objective, 6);
+  },
+
   async "the lens solves, hints show the result, and an edit marks both stale"() {
     const document = await openFile("lens.slater", FIT);
     await hasLens(document, "semi-infinite cone program");

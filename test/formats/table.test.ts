@@ -26,6 +26,8 @@ describe("tables", () => {
     ["1,2\n3,", "row 2, column 2: a cell is missing"],
     ["1,2\n3,NaN", 'row 2, column 2: "NaN" is not a number'],
     ["1\t1,234\n2\t5,678", '"1,234" is not a number'],
+    ["1,2\n#DIV/0!,4", 'row 2, column 1: "#DIV/0!" is not a number'],
+    ["#N/A\n1", 'row 1, column 1: "#N/A" is not a number'],
     ["a,b\n", "holds no numbers"],
     ["%%MatrixMarket matrix coordinate real general\n2 2 3\n1 1 1\n", "promises 3 entries"],
   ])("refuses %j", (text, message) => expect(() => parseTable(text, "a.csv")).toThrow(message));

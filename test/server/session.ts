@@ -70,12 +70,12 @@ export class Session {
   }
 
   /** Opens the document, or replaces its text. */
-  async type(uri: string, text: string): Promise<void> {
+  async type(uri: string, text: string, languageId = "slater"): Promise<void> {
     const version = (this.versions.get(uri) ?? 0) + 1;
     this.versions.set(uri, version);
     await (version === 1
       ? this.connection.sendNotification("textDocument/didOpen", {
-          textDocument: { uri, version, text, languageId: "slater" },
+          textDocument: { uri, version, text, languageId },
         })
       : this.connection.sendNotification("textDocument/didChange", {
           textDocument: { uri, version },

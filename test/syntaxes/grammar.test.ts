@@ -4,7 +4,7 @@ import { type IGrammar, INITIAL, parseRawGrammar, Registry } from "vscode-textma
 import { beforeAll, expect, test } from "vitest";
 import { builtinNames } from "../../solver/index";
 
-const GRAMMAR = "syntaxes/slater.tmLanguage.json";
+const grammars = new Map<string, IGrammar>();
 let grammar: IGrammar;
 
 beforeAll(async () => {
@@ -14,16 +14,21 @@ beforeAll(async () => {
       createOnigScanner: (patterns) => new OnigScanner(patterns),
       createOnigString: (text) => new OnigString(text),
     }),
-    loadGrammar: () => Promise.resolve(parseRawGrammar(readFileSync(GRAMMAR, "utf8"), GRAMMAR)),
+    loadGrammar: (scope) => {
+      const path = `syntaxes/${scope.replace("source.", "")}.tmLanguage.json`;
+      return Promise.resolve(parseRawGrammar(readFileSync(path, "utf8"), path));
+    },
   });
-  grammar = (await registry.loadGrammar("source.slater"))!;
+  for (const language of ["slater", "sdpa", "cbf", "mps"])
+    grammars.set(language, (await registry.loadGrammar(`source.${language}`))!);
+  grammar = grammars.get("slater")!;
 });
 
 /** The innermost scope of the token whose text is exactly `word`. */
-function scopeOf(line: string, word: string): string | undefined {
-  const { tokens } = grammar.tokenizeLine(line, INITIAL);
+function scopeOf(line: string, word: string, language = "slater"): string | undefined {
+  const { tokens } = grammars.get(language)!.tokenizeLine(line, INITIAL);
   const token = tokens.find(({ startIndex, endIndex }) => line.slice(startIndex, endIndex) === word);
-  return token?.scopes.at(-1)?.replace(/\.slater$/, "");
+  return token?.scopes.at(-1)?.replace(`.${language}`, "");
 }
 
 test.each([
@@ -59,4 +64,19 @@ test("every built-in is coloured as one", () => {
 test("an unfinished line does not colour the next", () => {
   for (const line of ['param A = read("a', "var x[n"])
     expect(grammar.tokenizeLine(line, INITIAL).ruleStack.depth).toBe(1);
+});
+
+test.each([
+  ["sdpa", '"made by hand 12', '"made by hand 12', "comment.line"],
+  ["sdpa", "{+1.0,-2e3}", "-2e3", "constant.numeric"],
+  ["sdpa", "2 =mdim", "=mdim", "comment.line"],
+  ["sdpa", "7 1 2 2 0.5", "7", "entity.name.type.matrix"],
+  ["cbf", "OBJACOORD", "OBJACOORD", "keyword.control.section"],
+  ["cbf", "L+ 3", "L+", "storage.type.cone"],
+  ["mps", "RHS", "RHS", "keyword.control.section"],
+  ["mps", " G  LIM1", "LIM1", "entity.name.type.constraint"],
+  ["mps", " UP BND X1 -.5", "UP", "storage.type.bound"],
+  ["mps", " UP BND X1 -.5", "-.5", "constant.numeric"],
+])("in %s, %j has %j as %s", (language, line, word, scope) => {
+  expect(scopeOf(line, word, language)).toBe(scope);
 });

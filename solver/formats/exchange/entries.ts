@@ -82,6 +82,6 @@ export class Entries {
   private repetition(first: number, second: number, advice: string): InputError {
     const line = this.lines[second];
     const at = { line, column: 1, endLine: line + 1, endColumn: 1 };
-    return new InputError("duplicate", `Line ${this.lines[first]} gives this coefficient already. ${advice}`, at);
+    return new InputError("syntax", `Line ${this.lines[first]} gives this coefficient already. ${advice}`, at);
   }
 }

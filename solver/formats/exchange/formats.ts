@@ -1,17 +1,29 @@
 import type { ByteSource } from "../byte-source";
+import type { Writer } from "./output";
 import type { FileProblem } from "./problem";
 import { readCbf } from "./read-cbf";
 import { readMps } from "./read-mps";
 import { readSdpa } from "./read-sdpa";
+import { writeCbf } from "./write-cbf";
+import { writeMps } from "./write-mps";
+import { writeSdpa } from "./write-sdpa";
 
 /** The formats in which solvers exchange problems. `mps` includes QPS. */
 export type ExchangeFormat = "sdpa" | "cbf" | "mps";
 export type Format = "slater" | ExchangeFormat;
 
-export const READERS: Record<ExchangeFormat, (source: ByteSource, poll?: () => void) => FileProblem> = {
-  sdpa: readSdpa,
-  cbf: readCbf,
-  mps: readMps,
+interface FormatSpec {
+  /** Throws an InputError at the first fault. */
+  read(source: ByteSource, poll?: () => void): FileProblem;
+  readonly write: Writer;
+  /** What starts a comment. */
+  readonly comment: string;
+}
+
+export const FORMATS: Record<ExchangeFormat, FormatSpec> = {
+  sdpa: { read: readSdpa, write: writeSdpa, comment: "*" },
+  cbf: { read: readCbf, write: writeCbf, comment: "#" },
+  mps: { read: readMps, write: writeMps, comment: "*" },
 };
 
 const BY_EXTENSION = new Map<string, Format>([

@@ -11,6 +11,8 @@ export interface FileVariable {
   /** Its length or its order. */
   readonly size: number;
   readonly integer: boolean;
+  /** Its first subscript, if that is not 1. */
+  readonly origin?: number;
 }
 
 /** The set in which some values lie. A `rotated` cone is 2 a b >= |rest|², with a and b nonnegative. */

@@ -233,8 +233,9 @@ class CbfReader {
     const cuts = Int32Array.from(new Set([first, first + total, ...edges])).sort();
     return Array.from(cuts.subarray(1), (end, k) => {
       const [size, integerAt] = [end - cuts[k], this.integers.get(cuts[k])];
-      const name = size === total ? "x" : rangeName("x", cuts[k] - first, size);
-      return { name, at: integerAt ?? at, shape: "vector", size, integer: integerAt !== undefined };
+      const origin = cuts[k] - first;
+      const name = size === total ? "x" : `x_${origin}`;
+      return { name, at: integerAt ?? at, shape: "vector", size, integer: integerAt !== undefined, origin };
     });
   }
 
@@ -245,6 +246,7 @@ class CbfReader {
       shape: "symmetric",
       size,
       integer: false,
+      origin: 0,
     }));
     const scalars = this.scalarVariables();
     return this.scalars.columns.first > 0 ? [...matrices, ...scalars] : [...scalars, ...matrices];

@@ -77,13 +77,14 @@ class MpsReader {
     if (this.columns.size === 0) throw lines.error("The problem has no variables. List them under COLUMNS.");
     if (this.objectiveName && !this.objective)
       throw new InputError(
-        "name",
+        "unknown-name",
         `There is no row ${quoted(this.objectiveName.name)} of type N.`,
         this.objectiveName.at,
       );
     const columns = [...this.columns.values()];
     for (const { name, at, boundAt = at } of columns.filter(losesLowerBound))
       this.warn(
+        "value",
         `${quoted(name)} has a negative upper bound and no lower bound, so its lower bound is -inf and not 0. Add an MI or LO line to say which you mean.`,
         boundAt,
       );
@@ -104,8 +105,8 @@ class MpsReader {
     return { sense, at: objective?.at ?? quadraticAt, linear: this.cost.toRows(), quadratic };
   }
 
-  private warn(message: string, at: Location): void {
-    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(makeFinding("warning", "convention", message, at));
+  private warn(code: string, message: string, at: Location): void {
+    if (this.warnings.length < MOST_WARNINGS) this.warnings.push(makeFinding("warning", code, message, at));
   }
 
   private refuseLine(): never {
@@ -151,7 +152,7 @@ class MpsReader {
     if (!/^[NLGE]$/.test(type)) throw lines.expected("the type of a row: N, L, G or E", 0);
     const earlier = rows.get(name);
     if (earlier)
-      throw lines.error(`Line ${earlier.at.line} declares the row ${lines.quote(1)} already.`, 1, "duplicate");
+      throw lines.error(`Line ${earlier.at.line} declares the row ${lines.quote(1)} already.`, 1, "duplicate-name");
     const row = { name, at: lines.at(1), index: rows.size, type };
     rows.set(name, row);
     if (type === "N" && name === (this.objectiveName?.name ?? name)) this.objective ??= row;
@@ -159,7 +160,8 @@ class MpsReader {
 
   private named<Item>(items: ReadonlyMap<string, Item>, word: number, section: string): Item {
     const item = items.get(this.lines.word(word));
-    if (!item) throw this.lines.error(`${this.lines.quote(word)} is not declared under ${section}.`, word, "name");
+    if (!item)
+      throw this.lines.error(`${this.lines.quote(word)} is not declared under ${section}.`, word, "unknown-name");
     return item;
   }
 
@@ -188,7 +190,7 @@ class MpsReader {
 
   private declaredColumn(): Column {
     const name = this.lines.word(0);
-    let column = this.columns.get(name);
+    let column = name === this.column?.name ? this.column : this.columns.get(name);
     if (!column) {
       column = { name, at: this.lines.at(0), index: this.columns.size, integer: this.isInteger };
       this.budget.addUnknowns(1, column.at);
@@ -206,6 +208,7 @@ class MpsReader {
     const [first] = names;
     if (!names.has(name))
       this.warn(
+        "unused",
         `Only the first set of ${this.section}, ${quoted(first)}, is used. ${quoted(name)} is left out.`,
         this.lines.at(nameWord),
       );
@@ -228,11 +231,7 @@ class MpsReader {
       const [row, value] = [this.row(word), this.limit(word + 1)];
       if (!counts) continue;
       if (row[field] !== undefined)
-        throw lines.error(
-          `${this.section} gives a value for ${lines.quote(word)} already. Keep one of the two.`,
-          word,
-          "duplicate",
-        );
+        throw lines.error(`${this.section} gives a value for ${lines.quote(word)} already. Keep one of the two.`, word);
       row[field] = value;
       if (field === "range") continue;
       if (row === this.objective) this.cost.add(0, CONSTANT, -lines.finite(word + 1, "the constant"), lines.number);

@@ -3,6 +3,7 @@ import { cholesky, symmetricEigen } from "../../linalg/dense";
 import { announceFlops, announceWork } from "../work";
 import type { QuadraticTerms } from "./atoms";
 import { Accumulator, type Linear } from "./linear";
+import { sparseSquares, type Square } from "./sparse-squares";
 
 /** Stands for the constant 1, so that linear and constant terms can join a quadratic form. */
 export const ONE = -1;
@@ -53,8 +54,6 @@ function componentsOf({ row, col, value }: QuadraticTerms): Component[] {
   is.forEach((i, k) => addTerm(owners[i].terms, place[i], place[js[k]], value[k]));
   return [...components.values()];
 }
-
-type Square = (readonly [position: number, weight: number])[];
 
 function denseSquares({ columns, terms }: Component): Square[] | undefined {
   const n = columns.length;
@@ -110,6 +109,10 @@ function dominantSquares({ columns, terms }: Component): Square[] | undefined {
   return squares;
 }
 
+function isLargeAndSparse({ columns, terms }: Component): boolean {
+  return columns.length > 300 && terms.value.length < columns.length ** 2 / 20;
+}
+
 /** Forms whose squares add up to the quadratic form; undefined if it is not positive semidefinite. */
 export function squaresOf(terms: QuadraticTerms): Linear[] | undefined {
   const accumulator = new Accumulator();
@@ -119,6 +122,7 @@ export function squaresOf(terms: QuadraticTerms): Linear[] | undefined {
     const isSparse = columns.length > 50 && component.terms.value.length < 20 * columns.length;
     const squares =
       (isSparse ? dominantSquares(component) : undefined) ??
+      (isLargeAndSparse(component) ? sparseSquares(columns.length, component.terms) : undefined) ??
       (columns.length <= LARGEST_DENSE_BLOCK ? denseSquares(component) : undefined);
     if (!squares) return undefined;
     const add = ([position, weight]: Square[number]): void =>

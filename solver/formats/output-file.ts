@@ -1,11 +1,11 @@
 import { accessSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { getSystemErrorMap } from "node:util";
-import { UsageError } from "./exit-status";
+import { FileError } from "./text-file";
 
-function refusal(path: string, error: unknown): UsageError {
+function refusal(path: string, error: unknown): FileError {
   const { errno, message } = error as NodeJS.ErrnoException;
-  return new UsageError(`cannot write ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
+  return new FileError(`cannot write ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
 }
 
 /** Refuses a path that cannot take the result, before a long solve is spent on it. */

@@ -1,0 +1,36 @@
+// What the editor shows of any problem file, whatever its format.
+import type { Finding } from "../base/finding";
+import { findingFor } from "../engine/failure";
+import { load } from "../engine/load";
+import type { ExchangeFormat } from "../formats/exchange/formats";
+import type { Problem } from "../methods/method";
+import type { Source } from "./source";
+
+export interface Overview {
+  readonly findings: readonly Finding[];
+  readonly problem?: Problem;
+  /** The line over which Solve is offered, if there is anything to solve. */
+  readonly headLine?: number;
+}
+
+/** Reading a longer text at each keystroke would hold up the editor. A solve reports its errors. */
+const MOST_CHARACTERS_WHILE_TYPING = 2e6;
+
+export function overviewOfSource({ tree: { statements }, findings, loaded }: Source): Overview {
+  const isObjective = (word?: string): boolean => word === "minimize" || word === "maximize";
+  const head =
+    statements.find((own) => isObjective(own.kind === "broken" ? own.keyword : own.kind)) ??
+    statements.find(({ kind }) => kind === "subject" || kind === "constraint");
+  return { findings, problem: loaded?.problem, headLine: head?.at.line };
+}
+
+export function overviewOfExchange(text: string, format: ExchangeFormat): Overview {
+  if (!/\S/.test(text)) return { findings: [] };
+  if (text.length > MOST_CHARACTERS_WHILE_TYPING) return { findings: [], headLine: 1 };
+  try {
+    const { findings, problem } = load(text, { format, quick: true });
+    return { findings, problem, headLine: 1 };
+  } catch (error) {
+    return { findings: [findingFor(error)], headLine: 1 };
+  }
+}
