@@ -138,16 +138,3 @@ export function lmiCopy(out: usize, x: usize, count: i32): void {
   for (; count > 1; count -= 2, x += 16, out += 16) v128.store(out, v128.load(x));
   if (count > 0) store<f64>(out, load<f64>(x));
 }
-
-/** Both triangles := `scale` times their sum. The diagonal stays. */
-export function lmiBlend(a: usize, n: i32, scale: f64): void {
-  for (let left = 0; left < n; left += LMI_STRIP) {
-    for (let i = left + 1; i < n; i++) {
-      for (let j = left, end = min(i, left + LMI_STRIP); j < end; j++) {
-        const entry = scale * (get(a, i * n + j) + get(a, j * n + i));
-        store<f64>(at(a, i * n + j), entry);
-        store<f64>(at(a, j * n + i), entry);
-      }
-    }
-  }
-}

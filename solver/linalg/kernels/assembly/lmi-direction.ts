@@ -4,7 +4,6 @@ import {
   LMI_STRIP,
   LmiBlock,
   LmiCone,
-  lmiBlend,
   lmiBlockAt,
   lmiClear,
   lmiCopy,
@@ -149,7 +148,19 @@ export function lmiKeepTarget(cone: LmiCone, restores: bool): void {
 }
 
 export function lmiSymmetrize(cone: LmiCone): void {
-  for (let k = 0; k < cone.count; k++) lmiBlend(lmiBlockAt(cone, k).target, lmiBlockAt(cone, k).order, 0.5);
+  for (let k = 0; k < cone.count; k++) {
+    const a = lmiBlockAt(cone, k).target;
+    const n = lmiBlockAt(cone, k).order;
+    for (let left = 0; left < n; left += LMI_STRIP) {
+      for (let i = left + 1; i < n; i++) {
+        for (let j = left, end = min(i, left + LMI_STRIP); j < end; j++) {
+          const mean = 0.5 * (get(a, i * n + j) + get(a, j * n + i));
+          set(a, i * n + j, mean);
+          set(a, j * n + i, mean);
+        }
+      }
+    }
+  }
 }
 
 /**

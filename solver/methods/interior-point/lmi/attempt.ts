@@ -72,10 +72,11 @@ export class LmiAttempt implements LmiSettings {
   async onIteration(report: Parameters<LmiSettings["onIteration"]>[0]): Promise<boolean> {
     const { primal, dual, primalResidual, dualResidual } = report;
     const swapped = { primal: -dual, dual: -primal, primalResidual: dualResidual, dualResidual: primalResidual };
+    const iteration = this.iterations++;
     const proceeds = await (this.settings.onIteration?.({
       ...report,
       ...(this.isDual && swapped),
-      iteration: this.iterations++,
+      iteration,
     }) ?? true);
     return this.noted(proceeds && this.iterations <= (this.settings.maxIterations ?? Infinity));
   }

@@ -37,18 +37,15 @@ function components({ A, b }: ConicProblem, firstRow: number, order: number): nu
 
 /** `slot` has one entry for each column and one more, and is all zero before and after. */
 function blockAt({ A, b }: ConicProblem, { firstRow, indices }: Placement, slot: Int32Array): LmiBlock {
-  const forEachEntry = (visit: (column: number, i: number, j: number, value: number) => void): void => {
-    for (let i = 0; i < indices.length; i++) {
-      const base = firstRow + packedIndex(indices[i], 0);
-      for (let j = 0; j <= i; j++) {
-        const row = base + indices[j];
-        for (let p = A.start[row]; p < A.start[row + 1]; p++) visit(A.column[p], i, j, A.value[p]);
-        if (b[row] !== 0) visit(A.cols, i, j, b[row]);
-      }
-    }
-  };
+  const { start: starts, column: columnOf } = A;
   const present: number[] = [];
-  forEachEntry((column) => slot[column]++ === 0 && column < A.cols && present.push(column));
+  for (let i = 0; i < indices.length; i++) {
+    for (let j = 0, base = firstRow + packedIndex(indices[i], 0); j <= i; j++) {
+      const row = base + indices[j];
+      for (let p = starts[row]; p < starts[row + 1]; p++) if (slot[columnOf[p]]++ === 0) present.push(columnOf[p]);
+      if (b[row] !== 0) slot[A.cols]++;
+    }
+  }
   const variables = Int32Array.from(present).sort();
   const columns = [...variables, A.cols];
   const start = new Int32Array(columns.length + 1);
@@ -58,12 +55,19 @@ function blockAt({ A, b }: ConicProblem, { firstRow, indices }: Placement, slot:
   });
   const count = start[columns.length];
   const matrices = { start, row: new Int32Array(count), col: new Int32Array(count), value: new Float64Array(count) };
-  forEachEntry((column, i, j, value) => {
-    const at = slot[column]++;
-    matrices.row[at] = i;
-    matrices.col[at] = j;
-    matrices.value[at] = i === j ? value : value / Math.SQRT2;
-  });
+  for (let i = 0; i < indices.length; i++) {
+    for (let j = 0, base = firstRow + packedIndex(indices[i], 0); j <= i; j++) {
+      const row = base + indices[j];
+      const end = starts[row + 1];
+      // The constant follows the row's entries as one more.
+      for (let p = starts[row], last = b[row] === 0 ? end - 1 : end; p <= last; p++) {
+        const at = slot[p < end ? columnOf[p] : A.cols]++;
+        matrices.row[at] = i;
+        matrices.col[at] = j;
+        matrices.value[at] = (p < end ? A.value[p] : b[row]) / (i === j ? 1 : Math.SQRT2);
+      }
+    }
+  }
   for (const column of columns) slot[column] = 0;
   return { order: indices.length, variables, matrices };
 }

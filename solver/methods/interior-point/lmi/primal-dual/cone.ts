@@ -14,7 +14,7 @@ interface ConeKernels {
   lmiKeepTarget(cone: number, restores: boolean): void;
   lmiSymmetrize(cone: number): void;
   lmiMirrorInverse(cone: number): void;
-  lmiBlend(a: number, n: number, scale: number): void;
+  lmiFold(schur: number, m: number, rows: number, count: number): void;
 }
 
 export interface Steps {
@@ -62,6 +62,9 @@ export class Cone {
   private readonly scales: Float64Array;
   private readonly address: number;
   private readonly numbers: Float64Array;
+  /** The rows of the Schur complement that are assembled above the diagonal too, as flags and as a list. */
+  private readonly isFolded: Int32Array;
+  private readonly folded: Int32Array;
   private readonly threads = threadCount();
 
   constructor(
@@ -87,6 +90,17 @@ export class Cone {
     const largest = blocks.reduce((most, { order }) => Math.max(most, order), 0);
     const workSize = STRIP * Math.ceil(blocks.reduce((most, block) => Math.max(most, block.workSize), 0) / STRIP);
     const addresses = blocks.map(({ address }) => address);
+    this.isFolded = arena.ints(c.length);
+    for (const { variables } of blocks) {
+      for (let k = 0, highest = 0; k < variables.length; k++) {
+        if (variables[k] < highest) this.isFolded[variables[k]] = 1;
+        else highest = variables[k];
+      }
+    }
+    this.folded = ints(
+      arena,
+      Array.from(c.keys()).filter((j) => this.isFolded[j]),
+    );
     this.numbers = arena.floats(3);
     this.address = record(
       arena,
@@ -109,8 +123,14 @@ export class Cone {
     const m = this.problem.c.length;
     inParallel("lmiInvert", this.partsFor(this.work), this.address);
     this.kernels.lmiMirrorInverse(this.address);
-    inParallel("lmiAssemble", this.partsFor(this.work + 10 * m * m), this.address, out.byteOffset);
-    this.kernels.lmiBlend(out.byteOffset, m, 1);
+    inParallel(
+      "lmiAssemble",
+      this.partsFor(this.work + 10 * m * m),
+      this.address,
+      out.byteOffset,
+      this.isFolded.byteOffset,
+    );
+    this.kernels.lmiFold(out.byteOffset, m, this.folded.byteOffset, this.folded.length);
   }
 
   /** The inner product of the target with each matrix. */

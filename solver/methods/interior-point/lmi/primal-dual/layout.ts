@@ -15,6 +15,8 @@ export interface LaidBlock {
   readonly order: number;
   /** The row that each row of the given block has become. */
   readonly place: Int32Array;
+  /** In the order of their matrices. */
+  readonly variables: Int32Array;
   readonly z: Float64Array;
   readonly target: Float64Array;
   readonly spare: Float64Array;
@@ -144,8 +146,17 @@ export function layBlock(arena: Arena, block: LmiBlock, slack: number, m: number
     ...[step.rows, step.position, triangle(), triangle(), arena.floats(n), arena.floats(positions.count)],
     ...[z, zFactor, target, spare],
   );
-  const forSchur = n + STRIP + positions.count + 2 * n * width + n * n;
-  return { address, order: n, place, z, target, spare, workSize: Math.max(forSchur, 2 * STRIP * n + LANCZOS_ROOM) };
+  const forSchur = 2 * (n + STRIP) + positions.count + 2 * n * width + n * n;
+  return {
+    address,
+    order: n,
+    place,
+    variables: variable.subarray(0, count),
+    z,
+    target,
+    spare,
+    workSize: Math.max(forSchur, 2 * STRIP * n + LANCZOS_ROOM),
+  };
 }
 
 function layStep(arena: Arena, { table, count }: Positions, n: number): { rows: number; position: Int32Array } {
