@@ -14,6 +14,11 @@ export interface PivotGuard {
   readonly allowsEitherSign?: boolean;
 }
 
+/** Above this many operations for each entry of the matrix, a second ordering costs little beside the factorization. */
+const COSTLY = 2000;
+/** The factor in operations that the more stable order may cost. */
+const PRICE_OF_STABILITY = 10;
+
 export interface Inertia {
   readonly positive: number;
   readonly negative: number;
@@ -34,8 +39,8 @@ let resident: { readonly owner: SparseLdl; readonly panels: Panels } | undefined
 export class SparseLdl {
   /** The entries, in the order of the pattern given. The caller fills them before `factor`. */
   readonly values: Float64Array;
-  readonly flops: number = 0;
-  readonly factorEntries: number = 0;
+  readonly flops: number;
+  readonly factorEntries: number;
   /** The rows in the order of their elimination. */
   readonly order: Int32Array;
   /** Of the last factorization, replaced ones included. NaN if it broke down. */
@@ -55,12 +60,10 @@ export class SparseLdl {
     hollow?: Uint8Array,
   ) {
     this.values = new Float64Array(first.length);
-    this.tree = new EliminationTree(minimumDegreeOrder(size, first, second, hollow), first, second);
+    this.tree = chooseOrder(size, first, second, hollow);
     this.order = this.tree.order;
-    for (const count of this.tree.counts) {
-      this.factorEntries += count;
-      this.flops += count * count;
-    }
+    this.flops = this.tree.flops;
+    this.factorEntries = this.tree.entries;
   }
 
   factor(guard?: PivotGuard): Inertia {
@@ -107,4 +110,16 @@ export class SparseLdl {
     resident = { owner: this, panels };
     return panels;
   }
+}
+
+function chooseOrder(
+  size: number,
+  first: ArrayLike<number>,
+  second: ArrayLike<number>,
+  hollow?: Uint8Array,
+): EliminationTree {
+  const stable = new EliminationTree(minimumDegreeOrder(size, first, second, hollow), first, second);
+  if (!hollow || stable.flops <= COSTLY * first.length) return stable;
+  const free = new EliminationTree(minimumDegreeOrder(size, first, second), first, second);
+  return PRICE_OF_STABILITY * free.flops < stable.flops ? free : stable;
 }

@@ -35,6 +35,8 @@ export class EliminationTree {
   readonly parent: Int32Array;
   /** The entries in each column of L, below its diagonal. */
   readonly counts: Int32Array;
+  readonly entries: number = 0;
+  readonly flops: number = 0;
 
   constructor(given: Int32Array, first: ArrayLike<number>, second: ArrayLike<number>) {
     const { parent, counts } = growTree(new PermutedPattern(given, first, second));
@@ -43,6 +45,10 @@ export class EliminationTree {
     this.order = sequence.map((j) => given[j]);
     this.parent = sequence.map((j) => (parent[j] < 0 ? -1 : position[parent[j]]));
     this.counts = sequence.map((j) => counts[j]);
+    for (let j = 0; j < counts.length; j++) {
+      this.entries += counts[j];
+      this.flops += counts[j] * counts[j];
+    }
   }
 }
 

@@ -58,6 +58,17 @@ describe("sparse LDL", () => {
     }
   });
 
+  it("makes a hollow row wait for a neighbour, unless that fills the factor", () => {
+    const firstOfStar = (spokes: number): number => {
+      const hollow = new Uint8Array(30000).fill(1, 1, spokes + 1);
+      const ends = Array.from({ length: spokes }, (_, k) => k + 1);
+      const { order } = new SparseLdl(hollow.length, ends, new Array(spokes).fill(0), hollow);
+      return order.find((row) => row <= spokes)!;
+    };
+    expect(firstOfStar(5)).toBe(0);
+    expect(firstOfStar(1000)).toBeGreaterThan(0);
+  });
+
   it("replaces a lost pivot", () => {
     const ldl = new SparseLdl(2, [0, 1, 1], [0, 0, 1]);
     ldl.values.fill(1);

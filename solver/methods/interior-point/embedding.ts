@@ -12,6 +12,8 @@ const CORRECTOR_GOAL = 1e-5;
 const TOLERABLE_ERROR = 0.1;
 const MAX_RETREATS = 6;
 const LEAST_COLD_SHARE = 1e-3;
+const STEP_AMBITION = 0.3;
+const CENTRAL_SPREAD = 10;
 
 /**
  * The homogeneous embedding, and Newton steps towards its solutions with s, z in the cones and tau, kappa >= 0:
@@ -41,6 +43,7 @@ export class Embedding {
   private readonly direction: NewtonSolution;
   private readonly scaledDs: Float64Array;
   private readonly scaledDz: Float64Array;
+  private kappaTarget = 0;
   private dKappa = 0;
   private reduction = 1;
 
@@ -155,8 +158,31 @@ export class Embedding {
     cones.addIdentity(target, sigma * this.mu);
     cones.divide(target, lambda, target);
     addScaled(target, -1, lambda);
-    const kappaTarget = sigma * this.mu - tau * kappa - weight * this.direction.theta * tau * this.dKappa;
-    return this.findDirection(1 - sigma, kappaTarget, CORRECTOR_GOAL);
+    this.kappaTarget = sigma * this.mu - tau * kappa - weight * this.direction.theta * tau * this.dKappa;
+    return this.findDirection(1 - sigma, this.kappaTarget, CORRECTOR_GOAL);
+  }
+
+  /**
+   * Gondzio's corrector: pulls in the products of the inequalities that a step longer than `longest` would leave far
+   * from sigma mu. Returns the new longest step, and keeps the old direction if that is no longer.
+   */
+  recentre(sigma: number, longest: number): number {
+    const { lambda, target, scaledDs, scaledDz, dKappa } = this;
+    const trial = Math.min(1, longest + STEP_AMBITION);
+    const [least, most] = [(sigma * this.mu) / CENTRAL_SPREAD, sigma * this.mu * CENTRAL_SPREAD];
+    for (const { kind, first, end } of this.cones.blocks) {
+      for (let i = first; kind === "nonnegative" && i < end; i++) {
+        const product = (lambda[i] + trial * scaledDs[i]) * (lambda[i] + trial * scaledDz[i]);
+        target[i] += Math.max(-most, Math.min(most, Math.max(least, product)) - product) / lambda[i];
+      }
+    }
+    const vectors = [this.direction.all, scaledDs, scaledDz];
+    const before = vectors.map((v) => v.slice());
+    const reached = this.findDirection(1 - sigma, this.kappaTarget, CORRECTOR_GOAL);
+    if (reached > longest) return reached;
+    vectors.forEach((v, k) => v.set(before[k]));
+    this.dKappa = dKappa;
+    return longest;
   }
 
   /** Steps along the direction, less far if rounding puts the point outside the cones. Returns the step taken. */
@@ -205,10 +231,7 @@ export class Embedding {
     const scalar = this.isSplit
       ? kappaTarget + dot(lambda, target) + reduction * newton.border.corner
       : kappaTarget + reduction * tau * (kappa + dot(c, x) + dot(b, z) + this.curvature);
-    while (!(newton.solve(direction, right, scalar, goal * residualSize) <= TOLERABLE_ERROR * residualSize)) {
-      if (!newton.escalate()) break;
-      newton.factor();
-    }
+    newton.solveFirmly(direction, right, scalar, goal * residualSize, TOLERABLE_ERROR * residualSize);
 
     const { theta } = direction;
     combine(scaledDz, 1, direction.scaledZ, this.isSplit ? theta : 0, lambda);

@@ -46,8 +46,12 @@ export interface ConicReport {
 
 const DEFAULT_MAX_ITERATIONS = 200;
 const NEGLIGIBLE_STEP = 1e-7;
-/** In rows and columns together. */
-const LEAST_PRESOLVED = 200;
+/** Below this size, presolve and further correctors cost more than they save. */
+const LARGE = 200;
+const MAX_RECENTRINGS = 2;
+/** Recentring stops at this step, or once it lengthens the step by less than this gain. */
+const GOOD_STEP = 0.8;
+const LEAST_GAIN = 0.03;
 
 /** Solves a cone program: by an algorithm for its structure if there is one, and otherwise on the embedding. */
 export async function solveConic(problem: ConicProblem, settings: ConicSettings): Promise<ConicOutcome> {
@@ -86,6 +90,7 @@ async function followPath(
   settings: ConicSettings,
 ): Promise<ConicOutcome> {
   const monitor = new Monitor(problem);
+  const recentrings = isLargePolyhedral(prepared.problem) ? MAX_RECENTRINGS : 0;
   embedding.start(settings.warm && prepared.carry?.(settings.warm));
 
   for (let iteration = 0, step = 0; ; iteration++) {
@@ -112,14 +117,22 @@ async function followPath(
     const affineStep = Math.min(1, embedding.predict());
     const sigma = (1 - affineStep) ** 3;
     // After a short predictor its second-order term is mostly error.
-    const longest = embedding.correct(sigma, Math.min(1, 5 * affineStep));
+    let longest = embedding.correct(sigma, Math.min(1, 5 * affineStep));
+    for (let left = recentrings, before = 0; left > 0 && longest < GOOD_STEP && longest > before + LEAST_GAIN; left--) {
+      before = longest;
+      longest = embedding.recentre(sigma, longest);
+    }
     step = embedding.advance(Math.min(1, stepFraction(longest) * longest));
   }
 }
 
 /** A warm start is of more use than presolve, and does not carry through it. */
 function isWorthPresolving({ A, cones }: ConicProblem, { warm }: ConicSettings): boolean {
-  return !warm && A.rows + A.cols >= LEAST_PRESOLVED && cones.every(({ kind }) => kind !== "semidefinite");
+  return !warm && A.rows + A.cols >= LARGE && cones.every(({ kind }) => kind !== "semidefinite");
+}
+
+function isLargePolyhedral({ A, cones }: ConicProblem): boolean {
+  return A.cols >= LARGE && cones.every(({ kind }) => kind === "zero" || kind === "nonnegative");
 }
 
 function prepare(problem: ConicProblem, form: Reformulation | undefined): Reformulation {

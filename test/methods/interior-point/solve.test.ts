@@ -260,6 +260,21 @@ describe("structure", () => {
       expectInfeasible({ ...negativeCorner, A }, await solveConic({ ...negativeCorner, A }, { tol }));
     }));
 
+  it("fits in the 1-norm on the sparse system alone, though the epigraph columns are free", async () => {
+    // The monomials fit all but every tenth point, which is off by one.
+    const [points, degree] = [300, 6];
+    const rows = Array.from({ length: 2 * points }, (_, k) => {
+      const [i, sign] = [k >> 1, k % 2 ? 1 : -1];
+      const powers = Array.from({ length: degree + 1 }, (_, p) => sign * (i / points) ** p);
+      const epigraph = Array.from({ length: points }, (_, j) => Number(j === i));
+      return [...powers, ...epigraph, -powers[degree] - powers[1] - (i % 10 === 5 ? sign : 0)];
+    });
+    const problem = linear([...new Array(degree + 1).fill(0), ...new Array(points).fill(1)], rows);
+    const outcome = await solveConic(problem, { tol: 1e-10, system: "sparse" });
+    expect(outcome.kind).toBe("converged");
+    expect(objective(problem, (outcome as ConicPoint).x)).toBeCloseTo(points / 10, 7);
+  });
+
   it("keeps a large second-order cone sparse", async () => {
     const n = 10000;
     const A = new SparseBuilder(n);

@@ -104,6 +104,18 @@ export class NewtonSolver {
     this.system.release?.();
   }
 
+  /** As `solve`, but an error above `tolerable` brings in a better system or, failing that, the better guard. */
+  solveFirmly(out: NewtonSolution, right: SplitVector, scalar: number, goal: number, tolerable: number): void {
+    const again = (): number => (this.factor(), this.solve(out, right, scalar, goal));
+    let error = this.solve(out, right, scalar, goal);
+    while (!(error <= tolerable) && this.escalate()) error = again();
+    if (error <= tolerable || !this.system.swapGuard) return;
+    this.system.swapGuard();
+    if (again() < error || Number.isNaN(error)) return;
+    this.system.swapGuard();
+    again();
+  }
+
   /** Refines towards an error of `goal`, and returns the error reached. */
   solve(out: NewtonSolution, right: SplitVector, scalar: number, goal: number): number {
     this.solveOnce(out, right, scalar);

@@ -10,14 +10,16 @@ const SHIFT = 1e-11;
 const EQUALITY_SHIFT = 1e-10;
 /** An equality that is eliminated before all its variables has this as its whole pivot, which must not drown the rest. */
 const LEADING_EQUALITY_SHIFT = 1e-6;
-const LOST_PIVOT = 1e-15;
-const SUBSTITUTE_PIVOT = 1e-10;
+/** The keen guard keeps every digit that may be real; the blunt one lets no noise through on a degenerate problem. */
+const KEEN_GUARD = { threshold: 1e-15, substitute: 1e-10 };
+const BLUNT_GUARD = { threshold: 1e-13, substitute: 1e-6 };
 
 /** Sparse LDL of [-W'W, A; A', P] in the unknowns (-dz, dx), followed by the cones' extra rows. */
 export class SparseSystem implements LinearSystem {
   readonly eliminatesCones = false;
   readonly ldl: SparseLdl;
-  private readonly guard: PivotGuard;
+  /** The one in use comes first. */
+  private readonly guards: PivotGuard[];
   /** The entries from this one on belong to the cones, and change with the scaling. */
   private readonly firstConeEntry: number;
   private readonly firstExtra: number;
@@ -58,7 +60,7 @@ export class SparseSystem implements LinearSystem {
       values[i] = leads ? -LEADING_EQUALITY_SHIFT : -EQUALITY_SHIFT;
     }
     this.ldl.values.set(values);
-    this.guard = { signs, threshold: LOST_PIVOT, substitute: SUBSTITUTE_PIVOT };
+    this.guards = [KEEN_GUARD, BLUNT_GUARD].map((guard) => ({ signs, ...guard }));
     this.right = new Float64Array(signs.length);
   }
 
@@ -66,7 +68,11 @@ export class SparseSystem implements LinearSystem {
     const { values } = this.ldl;
     let next = this.firstConeEntry;
     this.cones.emitHessian((_row, _column, value) => void (values[next++] = value), this.firstExtra);
-    this.ldl.factor(this.guard);
+    this.ldl.factor(this.guards[0]);
+  }
+
+  swapGuard(): void {
+    this.guards.reverse();
   }
 
   solve(x: Float64Array, u: Float64Array): void {

@@ -12,6 +12,8 @@ export interface LinearSystem {
   factor(): void;
   /** `x` holds f on entry and dx on return; `u` holds g on entry. */
   solve(x: Float64Array, u: Float64Array): void;
+  /** Changes between two ways to treat a pivot that is lost in rounding. */
+  swapGuard?(): void;
   /** Frees what the system keeps in the kernels' memory. */
   release?(): void;
 }
