@@ -49,7 +49,7 @@ async function follow(path: Path, settings: LmiSettings): Promise<void> {
   for (let iteration = 0, step = 0; ; iteration++) {
     const now = path.standing;
     const { gap, error, ...report } = now;
-    const proceeds = await settings.onIteration({ ...report, step });
+    const proceeds = await settings.onIteration({ ...report, iteration, step });
     if (!proceeds || progress.isStuckAt(now) || iteration === MOST_ITERATIONS) break;
     // The judge allows for terms that cancel, so it may pass a dual residual that looks too large here.
     const seemsSolved = Math.max(gap, now.primalResidual) <= settings.tol;
