@@ -2,7 +2,7 @@
 import { FILE_START } from "../base/input-error";
 import { largestMagnitude } from "../base/vectors";
 import * as build from "../model/build";
-import { Evaluator } from "../model/evaluate";
+import { Evaluator, zeroPoint } from "../model/evaluate";
 import { Degree, sizeOf, type Node, type Variable } from "../model/graph";
 import { blocksOf, instanceOf, type Block, type Instance } from "../model/instance";
 import type { Constraint, Objective, Requirement } from "../model/model";
@@ -94,7 +94,7 @@ export function axisOf(block: Block, unknowns: number): Node {
   const size = sizeOf(expression);
   const sizes = isOverContinuum(block)
     ? new Float64Array(size).fill(typicalSize(block, unknowns))
-    : dataSizes(block, new Evaluator(new Float64Array(unknowns)));
+    : dataSizes(block, new Evaluator(zeroPoint(unknowns)));
   const largest = largestMagnitude(sizes) || 1;
   const along = (own: number, entry: number): number => {
     if (cone === "second-order") return entry === 0 ? largest : 0;

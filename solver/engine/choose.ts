@@ -3,8 +3,6 @@ import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
 
-export { fallbackFor } from "../methods/registry";
-
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
 export function chooseMethod(id: string, problem: Problem): Method {
   const fitting = METHODS.filter((method) => !refusalOf(method, problem));

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
 import type { Finding } from "../base/finding";
 import { FILE_START, InputError } from "../base/input-error";
-import { zlib } from "../formats/byte-source";
+import { gzipped } from "../formats/gzip";
 import { FORMATS, formatOfPath, type ExchangeFormat } from "../formats/exchange/formats";
 import { requireWritable, writeAtomically } from "../formats/output-file";
 import { problemForExport } from "../forms/for-export";
@@ -55,7 +55,7 @@ function converting(input: Input, target: string, options: ConvertOptions): Conv
       notes.map((note) => `${comment} ${note}`),
       lines,
     );
-    writeAtomically(target, /\.gz$/i.test(target) ? zlib().gzipSync(bytes) : bytes);
+    writeAtomically(target, /\.gz$/i.test(target) ? gzipped(bytes) : bytes);
     return { isWritten: true, findings, notes };
   } catch (error) {
     return { isWritten: false, findings: [...findings, findingFor(error)], notes: [] };

@@ -1,14 +1,11 @@
-import { closeSync, openSync, readSync } from "node:fs";
-import { createRequire } from "node:module";
-import { LIMITS } from "../base/limits";
-import { FileError, decodeText, readBytes, refusalToRead, requireReadable, utf16Order } from "./text-file";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { gunzipped, isGzip } from "./gzip";
+import { decodeText, readBytes, refusalToRead, requireReadable, utf16Order } from "./text-file";
 
 /** The bytes of a text in pieces, from its start at each call. A piece is valid until the next is asked for. */
 export type ByteSource = () => Generator<Uint8Array, void>;
 
 const PIECE_BYTES = 1 << 18;
-/** Real problem files shrink to a tenth or so, and a bomb to a thousandth. */
-const UNPACKED = { ratio: 250, always: 32e6 };
 
 function* piecesOf(bytes: Uint8Array): Generator<Uint8Array, void> {
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
@@ -18,32 +15,10 @@ export function textSource(text: string): ByteSource {
   return () => piecesOf(Buffer.from(text));
 }
 
-function isGzip(bytes: Uint8Array): boolean {
-  return bytes[0] === 0x1f && bytes[1] === 0x8b;
-}
-
-/** Loaded on demand, since every start would pay for it. */
-export function zlib(): typeof import("node:zlib") {
-  return createRequire(process.execPath)("node:zlib");
-}
-
-function unpacked(bytes: Uint8Array, path: string): Uint8Array {
-  if (!isGzip(bytes)) return bytes;
-  const maxOutputLength = Math.min(LIMITS.fileBytes, Math.max(UNPACKED.always, UNPACKED.ratio * bytes.length));
-  try {
-    return zlib().gunzipSync(bytes, { maxOutputLength });
-  } catch (error) {
-    const reason =
-      (error as NodeJS.ErrnoException).code === "ERR_BUFFER_TOO_LARGE"
-        ? `it unpacks to more than ${Math.floor(maxOutputLength / 1e6)} MB, the limit for an archive of its size`
-        : "its gzip data is damaged or cut short";
-    throw new FileError(`Cannot read ${path}: ${reason}.`);
-  }
-}
-
 /** The text of a file, which may be gzipped. */
 export function readUnpackedText(path: string): string {
-  return decodeText(unpacked(readBytes(path), path));
+  const bytes = readBytes(path);
+  return decodeText(isGzip(bytes) ? Buffer.concat([...gunzipped([bytes], bytes.length, path)]) : bytes);
 }
 
 function* plainPieces(path: string): Generator<Uint8Array, void> {
@@ -60,16 +35,23 @@ function* plainPieces(path: string): Generator<Uint8Array, void> {
   }
 }
 
+/** The pieces, unless the first shows that they need another treatment. */
+function* unlessFirst(
+  pieces: Iterable<Uint8Array>,
+  isSpecial: (first: Uint8Array) => boolean,
+  instead: () => Iterable<Uint8Array>,
+): Generator<Uint8Array, void> {
+  let isFirst = true;
+  for (const piece of pieces) {
+    if (isFirst && isSpecial(piece)) return yield* instead();
+    isFirst = false;
+    yield piece;
+  }
+}
+
 export function fileSource(path: string): ByteSource {
-  return function* () {
-    let isFirst = true;
-    for (const piece of plainPieces(path)) {
-      if (isFirst && (isGzip(piece) || utf16Order(piece))) {
-        const bytes = unpacked(readBytes(path), path);
-        return yield* piecesOf(utf16Order(bytes) ? Buffer.from(decodeText(bytes)) : bytes);
-      }
-      isFirst = false;
-      yield piece;
-    }
-  };
+  const unpacked = (): Iterable<Uint8Array> => gunzipped(plainPieces(path), statSync(path).size, path);
+  const isUtf16 = (first: Uint8Array): boolean => utf16Order(first) !== undefined;
+  return () =>
+    unlessFirst(unlessFirst(plainPieces(path), isGzip, unpacked), isUtf16, () => textSource(readUnpackedText(path))());
 }

@@ -1,13 +1,4 @@
-import {
-  Degree,
-  columnOf,
-  sizeOf,
-  type Condition,
-  type IndexSymbol,
-  type Node,
-  type RandomSymbol,
-  type Variable,
-} from "./graph";
+import { Degree, sizeOf, type Condition, type IndexSymbol, type Node, type RandomSymbol, type Variable } from "./graph";
 import { applyOperation } from "./operations";
 import { announceEntries } from "./work";
 
@@ -25,8 +16,20 @@ export function variableValue(variable: Variable, x: Float64Array): Float64Array
   if (!variable.symmetric) return x.subarray(variable.offset, variable.offset + variable.count);
   announceEntries(sizeOf(variable));
   const value = new Float64Array(sizeOf(variable));
-  for (let entry = 0; entry < value.length; entry++) value[entry] = x[columnOf(variable, entry)];
+  const order = variable.rows;
+  for (let i = 0, column = variable.offset; i < order; i++) {
+    for (let j = 0; j <= i; j++) value[i * order + j] = value[j * order + i] = x[column++];
+  }
+
   return value;
+}
+
+let zeros = new Float64Array(0);
+
+/** The origin, for reading only. It is shared, since one for each of many constraints would cost quadratic time. */
+export function zeroPoint(unknowns: number): Float64Array {
+  if (zeros.length < unknowns) zeros = new Float64Array(unknowns);
+  return zeros.subarray(0, unknowns);
 }
 
 export function relationHolds(relation: "<" | "<=" | "==" | "!=", difference: number): boolean {

@@ -1,6 +1,6 @@
 import { largestMagnitude } from "../base/vectors";
 import { cholesky, symmetricEigenvalues } from "../linalg/dense";
-import { Evaluator, bindingsAt } from "../model/evaluate";
+import { Evaluator, bindingsAt, zeroPoint } from "../model/evaluate";
 import type { Block, Supremum } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES, smallerNonzero } from "../model/magnitude";
 import { spreadPoints, type Peak } from "../separation/scan";
@@ -113,7 +113,7 @@ const typicalSizes = new WeakMap<Block, number>();
 export function typicalSize(block: ContinuumBlock, unknowns: number): number {
   let typical = typicalSizes.get(block);
   if (typical !== undefined) return typical;
-  const values = new Evaluator(new Float64Array(unknowns));
+  const values = new Evaluator(zeroPoint(unknowns));
   const points = spreadPoints(block.domain, 5);
   const step = Math.ceil(points.length / 7);
   const sizeAt = (point: Float64Array): number =>

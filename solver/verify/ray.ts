@@ -36,7 +36,7 @@ class FarEvaluator extends Evaluator {
   }
 
   override value(node: Node): Float64Array {
-    const canCancel = node.degree === Degree.affine && ["sum", "matmul", "total"].includes(node.op);
+    const canCancel = node.degree === Degree.affine && ["sum", "matmul", "total", "affine"].includes(node.op);
     if (!canCancel) return super.value(node);
     let values = this.steadied.get(node);
     if (!values) {

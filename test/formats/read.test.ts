@@ -84,6 +84,19 @@ test.each([
   ]);
 });
 
+test("an archive is held to its checksum, and may have several members and padding", () => {
+  const corrupt = gzipSync(MPS);
+  corrupt[corrupt.length - 6] ^= 1;
+  writeFileSync(inScratch("corrupt.mps.gz"), corrupt);
+  expect(checkFile(inScratch("corrupt.mps.gz")).findings[0].message).toContain("damaged");
+  // Stored without compression, the first member ends exactly where a slice of the input does.
+  const comment = gzipSync(`*${"x".repeat(4096 - 25)}\n`, { level: 0 });
+  expect(comment.length).toBe(4096);
+  const members = [comment, gzipSync(MPS.slice(0, 50)), gzipSync(MPS.slice(50)), Buffer.alloc(10_000)];
+  writeFileSync(inScratch("members.mps.gz"), Buffer.concat(members));
+  expect(checkFile(inScratch("members.mps.gz")).findings.filter(({ severity }) => severity === "error")).toEqual([]);
+});
+
 test("a gzip bomb and a cut archive are refused", () => {
   const member = gzipSync(Buffer.alloc(4e6, "\n"));
   writeFileSync(inScratch("bomb.mps.gz"), Buffer.concat(Array(10).fill(member)));
