@@ -15,6 +15,8 @@ export interface Shortfall {
   /** Relative to the size of the constraint's data. */
   readonly relative: number;
   readonly byEntry?: Float64Array;
+  /** A diagonal that makes a matrix semidefinite, each entry on the scale of its own row. */
+  readonly diagonalShift?: Float64Array;
 }
 
 /** Without a proof the verifier scans more finely than the methods, so as not to repeat their blind spots. */
@@ -48,11 +50,17 @@ function ratio(amount: number, size: number): number {
 }
 
 /** Each row and column is measured against its own diagonal entry, so a block of small entries is not overlooked. */
-function relativeIndefiniteness(matrix: Float64Array, sizes: Float64Array, order: number, floor: number): number {
+function relativeIndefiniteness(
+  matrix: Float64Array,
+  sizes: Float64Array,
+  order: number,
+  floor: number,
+): Required<Pick<Shortfall, "relative" | "diagonalShift">> {
   const largest = Math.max(largestMagnitude(sizes), floor) || 1;
   const roots = new Float64Array(order).map((_, i) => Math.sqrt(Math.max(sizes[i * (order + 1)], floor) || largest));
   const balanced = matrix.map((entry, k) => entry / (roots[Math.floor(k / order)] * roots[k % order]));
-  return Math.max(0, -symmetricEigenvalues(balanced, order)[0]);
+  const relative = Math.max(0, -symmetricEigenvalues(balanced, order)[0]);
+  return { relative, diagonalShift: roots.map((root) => relative * root * root) };
 }
 
 /** From this order on, a few factorizations cost less than the eigenvalues. */
@@ -86,16 +94,16 @@ export function shortfallAt(block: Block, values: Evaluator, point?: Float64Arra
   if (shift) return { block, point, ...shift };
   const violation = values.value(violationNode(block));
   const amount = violation.reduce((most, entry) => Math.max(most, entry), 0);
-  if (amount === 0) return none;
+  if (amount === 0 && cone !== "semidefinite") return none;
   if (!(amount < Infinity)) return { block, point, amount: Infinity, relative: Infinity };
   const sizes = dataSizes(block, values);
-  if (cone === "semidefinite")
-    return {
-      block,
-      point,
-      amount,
-      relative: relativeIndefiniteness(values.value(expression), sizes, expression.rows, floor),
-    };
+  if (cone === "semidefinite") {
+    const balanced = relativeIndefiniteness(values.value(expression), sizes, expression.rows, floor);
+    // Beside huge entries, rounding can hide a small negative eigenvalue that the balanced matrix shows.
+    const atLeast = balanced.diagonalShift.reduce((least, entry) => Math.min(least, entry));
+    return { block, point, amount: Math.max(amount, atLeast), ...balanced };
+  }
+
   const sizeOfEntry = (entry: number): number =>
     Math.max(floor, cone === "second-order" ? largestMagnitude(sizes) : sizes[entry]);
   return {

@@ -102,14 +102,16 @@ function pricedViolation({ shortfalls }: Certification, multipliers: readonly Mu
   }
   let total = 0;
   for (const { block, values } of multipliers) {
-    const { amount, byEntry: own } = unpaid.get(block) ?? {};
+    const { amount, byEntry: own, diagonalShift } = unpaid.get(block) ?? {};
     if (amount === undefined) continue;
     const { cone, expression } = block;
 
     if (cone === "second-order") total += amount * values[0];
-    else if (cone === "semidefinite")
-      for (let i = 0; i < expression.rows; i++) total += amount * values[i * (expression.rows + 1)];
-    else
+    else if (cone === "semidefinite") {
+      const diagonal = Float64Array.from({ length: expression.rows }, (_, i) => values[i * (expression.rows + 1)]);
+      const uniform = amount * diagonal.reduce((sum, entry) => sum + entry);
+      total += diagonalShift && !block.domain ? Math.min(uniform, dot(diagonalShift, diagonal)) : uniform;
+    } else
       values.forEach((value, k) => (total += Math.abs(value) * (own && !block.domain ? Math.max(0, own[k]) : amount)));
   }
   return total;

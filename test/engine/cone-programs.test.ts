@@ -121,3 +121,13 @@ describe("results", () => {
     });
   });
 });
+
+it.each([1e2, 1e3, 1e4, 3e4, 1e5])(
+  "solves a matrix inequality whose rows are scaled by 1/%f, 1 and as much",
+  async (d) => {
+    const matrix = `[(x - 2) / ${d}^2, -1 / ${d}, 0; -1 / ${d}, x - 2, -${d}; 0, -${d}, ${d}^2 * (x - 2)]`;
+    const result = await solve(`var x\nminimize x\n${matrix} >> 0`);
+    expect(result.status).toBe("optimal");
+    expect(result.objective).toBeCloseTo(2 + Math.SQRT2, 6);
+  },
+);
