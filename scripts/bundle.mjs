@@ -43,9 +43,11 @@ const onlyWoff2 = {
 /** Each run adds the functions that it calls to the bytecode. A run that fails only leaves less of it. */
 function saveBytecode() {
   const solveAndSave = 'process.on("exit", require("./dist/cli.js").saveBytecode)';
-  for (const example of ["portfolio", "max-cut", "best-polynomial"]) {
+  // The larger rings take the two algorithms for large semidefinite programs.
+  const runs = [["portfolio"], ["best-polynomial"], ...[9, 71, 161].map((n) => ["max-cut", "--param", `n=${n}`])];
+  for (const [example, ...flags] of runs) {
     // After `-e`, commander takes the arguments from the first on.
-    const args = ["-e", solveAndSave, "solve", `examples/${example}.slater`];
+    const args = ["-e", solveAndSave, "solve", `examples/${example}.slater`, ...flags];
     spawnSync(process.execPath, args, { stdio: "ignore", timeout: 10_000 });
   }
 }

@@ -30,7 +30,10 @@ export class Bounds {
   clamped(x: Float64Array): Float64Array {
     if (!this.lower) this.gather();
     const { lower = x, upper = x } = this;
-    return x.map((value, j) => (lower[j] <= upper[j] ? Math.min(upper[j], Math.max(lower[j], value)) : value));
+    const inside = x.slice();
+    for (let j = 0; j < x.length; j++)
+      if (lower[j] <= upper[j]) inside[j] = Math.min(upper[j], Math.max(lower[j], x[j]));
+    return inside;
   }
 
   private gather(): void {

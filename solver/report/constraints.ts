@@ -39,12 +39,15 @@ export function constraintLines(constraints: ConstraintResult[]): string[] {
   return lines.length > 0 && omitted > 0 ? [...lines, `… ${omitted} more`] : lines;
 }
 
-function largestDual({ dual = [], active = [] }: ConstraintResult): number {
-  const entries = [dual, active.map(({ multiplier }) => multiplier)].flat(4);
-  return entries.reduce((largest, entry) => Math.max(largest, Math.abs(entry)), 0);
+function binds(dual: Numbers | Numbers[]): boolean {
+  return Array.isArray(dual) ? dual.some(binds) : Math.abs(dual) > NEGLIGIBLE_DUAL;
 }
 
 /** The same for the bounds and `psd` of declarations, leaving out those that do not bind. */
 export function attributeLines(attributes: ConstraintResult[]): string[] {
-  return constraintLines(attributes.filter((attribute) => largestDual(attribute) > NEGLIGIBLE_DUAL));
+  return constraintLines(
+    attributes.filter(
+      ({ dual = [], active = [] }) => binds(dual) || active.some(({ multiplier }) => binds(multiplier)),
+    ),
+  );
 }

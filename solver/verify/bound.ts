@@ -13,7 +13,9 @@ export interface DualBound {
 
 /** For each column, how far it must move to matter as much as the others do in some row that it shares with them. */
 function columnSpans({ A, c }: ConicProblem, x: Float64Array, objectiveSize: number): Float64Array {
-  const weight = c.map((entry) => Math.abs(entry) / objectiveSize);
+  const weight = new Float64Array(c.length);
+  for (let j = 0; j < c.length; j++) weight[j] = Math.abs(c[j]) / objectiveSize;
+
   for (let i = 0; i < A.rows; i++) {
     if (A.start[i + 1] - A.start[i] < 2) continue;
     let largest = 0;
@@ -22,7 +24,9 @@ function columnSpans({ A, c }: ConicProblem, x: Float64Array, objectiveSize: num
       weight[A.column[k]] = Math.max(weight[A.column[k]], Math.abs(A.value[k]) / largest);
   }
   // A weight below this is rounding error in a coefficient that should be zero.
-  return x.map((entry, j) => Math.max(Math.abs(entry), weight[j] > 1e-14 ? 1 / weight[j] : 1));
+  const spans = new Float64Array(x.length);
+  for (let j = 0; j < x.length; j++) spans[j] = Math.max(Math.abs(x[j]), weight[j] > 1e-14 ? 1 / weight[j] : 1);
+  return spans;
 }
 
 /** Weak duality for a convex problem: where the Lagrangian is stationary, its value bounds the optimum from below. */
@@ -30,8 +34,12 @@ export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint, be
   const { P, c, A, b } = problem;
   const z = intoDualCone(problem.cones, given);
   const curved = P ? multiplySparse(P, x) : new Float64Array(x.length);
-  const slope = c.map((entry, j) => entry + curved[j]);
-  const gross = c.map((entry, j) => Math.abs(entry) + Math.abs(curved[j]));
+  const [slope, gross] = [new Float64Array(c.length), new Float64Array(c.length)];
+  for (let j = 0; j < c.length; j++) {
+    slope[j] = c[j] + curved[j];
+    gross[j] = Math.abs(c[j]) + Math.abs(curved[j]);
+  }
+
   for (let i = 0; i < A.rows; i++) {
     for (let k = A.start[i]; k < A.start[i + 1]; k++) {
       slope[A.column[k]] -= A.value[k] * z[i];
@@ -45,13 +53,10 @@ export function dualBound(problem: ConicProblem, { x, z: given }: ConicPoint, be
   bending?.forEach((bend, j) => {
     if (bend > 0) spans[j] = Math.min(spans[j], Math.max(1, Math.abs(x[j]), Math.sqrt(size / bend)));
   });
-  const stationarity = slope.reduce(
-    (most, entry, j) => Math.max(most, Math.abs(entry) / Math.max(gross[j], size / spans[j])),
-    0,
-  );
-  return {
-    value: slope.reduce((sum, entry, j) => sum + entry * x[j] - Math.abs(entry * x[j]), dual),
-    stationarity,
-    slope,
-  };
+  let [value, stationarity] = [dual, 0];
+  for (let j = 0; j < slope.length; j++) {
+    stationarity = Math.max(stationarity, Math.abs(slope[j]) / Math.max(gross[j], size / spans[j]));
+    value = value + slope[j] * x[j] - Math.abs(slope[j] * x[j]);
+  }
+  return { value, stationarity, slope };
 }

@@ -13,9 +13,11 @@ export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefi
   const { A, P, b, c, cones } = original;
   if ((P && P.start[P.rows] > 0) || !cones.some((cone) => cone.kind === "semidefinite")) return undefined;
   const { owner, isEquality } = findOwners(original);
-  const free = Array.from(owner.keys()).filter((j) => owner[j] < 0);
+  const free: number[] = [];
+  for (let j = 0; j < A.cols; j++) if (owner[j] < 0) free.push(j);
+
   const unknowns = A.rows - (A.cols - free.length);
-  const equalities = isEquality.reduce((sum, flag) => sum + flag, 0);
+  const equalities = cones.reduce((sum, { kind, size }) => sum + (kind === "zero" ? size : 0), 0);
   if (unknowns + free.length >= A.cols + equalities) return undefined;
 
   const unknownOf = new Int32Array(A.rows);
@@ -24,7 +26,8 @@ export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefi
   }
   const columns = transposeSparse(A);
   const builder = new SparseBuilder(unknowns);
-  const offsets: number[] = [];
+  const offsets = new Float64Array(A.rows - equalities + free.length);
+  let built = 0;
   const cost = new Float64Array(unknowns);
   let constant = -original.constant;
   /** Appends the row (c_j - column j of A times y) / divisor, and adds `price` times it to the objective. */
@@ -36,7 +39,7 @@ export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefi
       cost[unknown] -= (price * columns.value[p]) / divisor;
     }
     builder.endRow();
-    offsets.push(c[j] / divisor);
+    offsets[built++] = c[j] / divisor;
     constant += (price * c[j]) / divisor;
   };
   for (let i = 0; i < A.rows; i++) {
@@ -48,14 +51,14 @@ export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefi
     if (isEquality[i]) continue;
     builder.add(unknownOf[i], 1);
     builder.endRow();
-    offsets.push(0);
+    built++;
   }
   for (const j of free) appendColumn(j, 1, 0);
   const dualCones: Cone[] = [...cones.filter((cone) => cone.kind !== "zero"), { kind: "zero", size: free.length }];
 
   const recovered = new Iterate(original);
   return {
-    problem: { c: cost, constant, A: builder.build(), b: new Float64Array(offsets), cones: dualCones },
+    problem: { c: cost, constant, A: builder.build(), b: offsets, cones: dualCones },
     recover({ x: y, s, z, tau, kappa }): Iterate {
       let row = 0;
       for (let i = 0; i < A.rows; i++) {

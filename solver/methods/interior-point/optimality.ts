@@ -14,6 +14,18 @@ export interface Optimality {
   readonly error: number;
 }
 
+// Loops, since `map` boxes every entry, and a matrix of order 800 has 320,000.
+function magnitudes(vector: Float64Array): Float64Array {
+  const result = new Float64Array(vector.length);
+  for (let i = 0; i < vector.length; i++) result[i] = Math.abs(vector[i]);
+  return result;
+}
+
+function capAtOne(sizes: Float64Array): Float64Array {
+  for (let i = 0; i < sizes.length; i++) sizes[i] = Math.min(1, sizes[i] || 1);
+  return sizes;
+}
+
 /** Measures iterates on the problem as given, each row and each column against its own size. */
 export class OptimalityGauge {
   /** The size below which a row or column counts as zero: one, unless all its data are smaller. */
@@ -24,8 +36,8 @@ export class OptimalityGauge {
 
   constructor(private readonly problem: ConicProblem) {
     const { A, P, b, c } = problem;
-    const rowSize = b.map(Math.abs);
-    const columnSize = c.map(Math.abs);
+    const rowSize = magnitudes(b);
+    const columnSize = magnitudes(c);
     for (let i = 0; i < A.rows; i++) {
       for (let p = A.start[i]; p < A.start[i + 1]; p++) {
         rowSize[i] = Math.max(rowSize[i], Math.abs(A.value[p]));
@@ -35,8 +47,8 @@ export class OptimalityGauge {
     for (let p = 0; P && p < P.start[P.rows]; p++) {
       columnSize[P.column[p]] = Math.max(columnSize[P.column[p]], Math.abs(P.value[p]));
     }
-    this.rowFloor = rowSize.map((size) => Math.min(1, size || 1));
-    this.columnFloor = columnSize.map((size) => Math.min(1, size || 1));
+    this.rowFloor = capAtOne(rowSize);
+    this.columnFloor = capAtOne(columnSize);
     this.columnSum = new Float64Array(A.cols);
     this.columnTerms = new Float64Array(A.cols);
   }

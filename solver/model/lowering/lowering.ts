@@ -12,6 +12,13 @@ import { AtomMaker } from "./paper-notation";
 /** A coefficient such as sin(2 pi t) at t = 1 misses zero by this much, and its sign then means nothing. */
 const COEFFICIENT_NOISE = 1e-14;
 
+/** The data of an affine product with an array of its own size, which in `dot(C, X)` is mostly zeros. */
+function constantFactors(node: Node): Float64Array | undefined {
+  if (node.op !== "binary" || node.fn !== "times" || node.degree !== Degree.affine) return undefined;
+  const factor = node.args.find((arg) => arg.op === "constant" && sizeOf(arg) === sizeOf(node));
+  return factor?.op === "constant" ? factor.data : undefined;
+}
+
 /**
  * Writes entries of expressions as linear forms in the unknowns and in atoms. It pulls one entry at a time through
  * the graph, so that `diag(X) == 1` costs as much as the diagonal and no intermediate array is built.
@@ -74,9 +81,12 @@ export class Lowering {
       case "sum":
         for (let k = 0; k < args.length; k++) this.push(args[k], spreadEntry(args[k], entry), weight * node.signs[k]);
         return;
-      case "total":
-        for (let k = 0, size = sizeOf(args[0]); k < size; k++) this.push(args[0], k, weight);
+      case "total": {
+        const factors = constantFactors(args[0]);
+        for (let k = 0, size = sizeOf(args[0]); k < size; k++) if (factors?.[k] !== 0) this.push(args[0], k, weight);
         return;
+      }
+
       case "transpose":
       case "select":
       case "blocks": {
