@@ -42,9 +42,9 @@ export class Solving {
 
   readonly live: LiveChecks;
   readonly results: LastResults;
-  private readonly pool = new ProcessPool("normal");
+  private readonly pool = new ProcessPool();
   // Apart, so that a live check never takes the process that waits for a solve.
-  private readonly livePool = new ProcessPool("low");
+  private readonly livePool = new ProcessPool();
   private readonly solver: Solver;
   private settings = DEFAULT_SOLVE_SETTINGS;
   private client?: InitializeParams;

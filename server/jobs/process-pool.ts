@@ -13,8 +13,6 @@ export class ProcessPool {
   private readonly busy = new Set<SolverProcess>();
   private isDisposed = false;
 
-  constructor(private readonly priority: "normal" | "low") {}
-
   warmUp(): void {
     if (!this.isDisposed && !this.spare?.isAlive) this.spare = this.spawn();
   }
@@ -42,7 +40,8 @@ export class ProcessPool {
 
   private spawn(): SolverProcess {
     const solver = new SolverProcess(PROGRAM);
-    if (this.priority === "low") solver.lowerPriority();
+    // A solve may use every core, and typing must not wait for it.
+    solver.lowerPriority();
     return solver;
   }
 
