@@ -1,6 +1,61 @@
 import { type Cone, type ConicProblem, coneRows } from "../../forms/conic/problem";
-import { SparseBuilder, transposeSparse } from "../../linalg/sparse";
+import { SparseBuilder, transposeSparse, type SparseMatrix } from "../../linalg/sparse";
 import { Iterate, type Reformulation } from "./iterate";
+
+/** The rows of the dual, in arrays sized beforehand: a matrix variable of order 800 makes 320,000 of them. */
+class DualRows {
+  readonly cost: Float64Array;
+  readonly offsets: Float64Array;
+  constant = 0;
+  private readonly start: Int32Array;
+  private readonly column: Int32Array;
+  private readonly value: Float64Array;
+  private rows = 0;
+  private filled = 0;
+
+  /** Row j of `columns` holds the coefficients of the dual's unknowns in column j of A. */
+  constructor(
+    private readonly columns: SparseMatrix,
+    private readonly c: Float64Array,
+    rows: number,
+  ) {
+    this.cost = new Float64Array(columns.cols);
+    this.offsets = new Float64Array(rows);
+    this.start = new Int32Array(rows + 1);
+    this.column = new Int32Array(columns.value.length + columns.cols);
+    this.value = new Float64Array(this.column.length);
+  }
+
+  /** Appends the row (c_j - column j of A times y) / divisor, and adds `price` times it to the objective. */
+  appendColumn(j: number, divisor: number, price: number): void {
+    const { start, column, value } = this.columns;
+    for (let p = start[j]; p < start[j + 1]; p++) {
+      this.column[this.filled] = column[p];
+      this.value[this.filled++] = -value[p] / divisor;
+      this.cost[column[p]] -= (price * value[p]) / divisor;
+    }
+    this.offsets[this.rows] = this.c[j] / divisor;
+    this.constant += (price * this.c[j]) / divisor;
+    this.start[++this.rows] = this.filled;
+  }
+
+  appendUnknown(unknown: number): void {
+    this.column[this.filled] = unknown;
+    this.value[this.filled++] = 1;
+    this.start[++this.rows] = this.filled;
+  }
+
+  matrix(): SparseMatrix {
+    const { rows, start, column, value, filled } = this;
+    return {
+      rows,
+      cols: this.cost.length,
+      start,
+      column: column.subarray(0, filled),
+      value: value.subarray(0, filled),
+    };
+  }
+}
 
 /**
  * The dual, where its Schur complement is the smaller: typically for a matrix variable under few constraints.
@@ -21,44 +76,33 @@ export function dualizeIfSmaller(original: ConicProblem): Reformulation | undefi
   if (unknowns + free.length >= A.cols + equalities) return undefined;
 
   const unknownOf = new Int32Array(A.rows);
+  const ownerless = new SparseBuilder(A.cols);
   for (let i = 0, next = 0; i < A.rows; i++) {
     unknownOf[i] = A.start[i + 1] > A.start[i] && owner[A.column[A.start[i]]] === i ? -1 : next++;
+    if (unknownOf[i] < 0) continue;
+    for (let p = A.start[i]; p < A.start[i + 1]; p++) ownerless.add(A.column[p], A.value[p]);
+    ownerless.endRow();
   }
-  const columns = transposeSparse(A);
-  const builder = new SparseBuilder(unknowns);
-  const offsets = new Float64Array(A.rows - equalities + free.length);
-  let built = 0;
-  const cost = new Float64Array(unknowns);
-  let constant = -original.constant;
-  /** Appends the row (c_j - column j of A times y) / divisor, and adds `price` times it to the objective. */
-  const appendColumn = (j: number, divisor: number, price: number): void => {
-    for (let p = columns.start[j]; p < columns.start[j + 1]; p++) {
-      const unknown = unknownOf[columns.column[p]];
-      if (unknown < 0) continue;
-      builder.add(unknown, -columns.value[p] / divisor);
-      cost[unknown] -= (price * columns.value[p]) / divisor;
-    }
-    builder.endRow();
-    offsets[built++] = c[j] / divisor;
-    constant += (price * c[j]) / divisor;
-  };
+  const rows = new DualRows(transposeSparse(ownerless.build()), c, A.rows - equalities + free.length);
   for (let i = 0; i < A.rows; i++) {
-    if (unknownOf[i] < 0) {
-      appendColumn(A.column[A.start[i]], A.value[A.start[i]], b[i]);
-      continue;
+    if (unknownOf[i] < 0) rows.appendColumn(A.column[A.start[i]], A.value[A.start[i]], b[i]);
+    else {
+      rows.cost[unknownOf[i]] += b[i];
+      if (!isEquality[i]) rows.appendUnknown(unknownOf[i]);
     }
-    cost[unknownOf[i]] += b[i];
-    if (isEquality[i]) continue;
-    builder.add(unknownOf[i], 1);
-    builder.endRow();
-    built++;
   }
-  for (const j of free) appendColumn(j, 1, 0);
+  for (const j of free) rows.appendColumn(j, 1, 0);
   const dualCones: Cone[] = [...cones.filter((cone) => cone.kind !== "zero"), { kind: "zero", size: free.length }];
 
   const recovered = new Iterate(original);
   return {
-    problem: { c: cost, constant, A: builder.build(), b: offsets, cones: dualCones },
+    problem: {
+      c: rows.cost,
+      constant: rows.constant - original.constant,
+      A: rows.matrix(),
+      b: rows.offsets,
+      cones: dualCones,
+    },
     recover({ x: y, s, z, tau, kappa }): Iterate {
       let row = 0;
       for (let i = 0; i < A.rows; i++) {
