@@ -1,4 +1,6 @@
 import type { Occurrence } from "../forms/structure";
+import { ORACLE_METHODS } from "./bundle/methods";
+import { methodOnModel } from "./bundle/on-model";
 import { INTERIOR_POINT } from "./interior-point/method";
 import type { Method, Problem } from "./method";
 import { NONLINEAR } from "./nonlinear/method";
@@ -21,6 +23,7 @@ export const METHODS: readonly Method[] = [
   REFINED_EXCHANGE,
   DISCRETIZATION,
   SIP_BRANCH_AND_BOUND,
+  ...ORACLE_METHODS.map(methodOnModel),
 ];
 
 /** Why a method does not take a problem, or undefined if it does. */

@@ -1,4 +1,6 @@
 import type { ConicPoint, ConicProblem } from "../forms/conic/problem";
+import type { AggregateCut } from "../forms/oracle/problem";
+import type { Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
 
 /** A finite relaxation of the model: the objective, and constraints at some of their index points. */
@@ -21,6 +23,14 @@ export type Evidence =
       readonly certificates: readonly Float64Array[];
       readonly last?: { readonly x?: Float64Array; readonly z: Float64Array };
     } & Relaxed)
+  /** A mix of subgradients that is claimed to vanish at the candidate's point, where the cost is `value`. */
+  | {
+      readonly kind: "subgradients";
+      readonly cut: AggregateCut;
+      readonly value: number;
+      readonly isConvex: boolean;
+      readonly multipliers: readonly Multiplier[];
+    }
   /** A direction along which the candidate's point is claimed to stay feasible and improve without end. */
   | { readonly kind: "ray"; readonly direction: Float64Array };
 

@@ -14,6 +14,7 @@ import type { Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
 import { checkedRay } from "./ray";
 import { checkedReduction } from "./reduction";
+import { isStationary } from "./stationarity";
 
 /** A run that can get no further counts as converged within this many times `tol`. */
 export const GRACE = 100;
@@ -141,6 +142,11 @@ export function verify(
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
+  }
+  if (evidence?.kind === "subgradients" && instance.model.objective) {
+    const claim = evidence.isConvex ? "optimal" : "locally_optimal";
+    const holds = isFeasible && isStationary(instance, point, evidence, accuracy);
+    return { status: holds ? claim : shortOfIt, point, multipliers: evidence.multipliers, feasibleCost: point.cost };
   }
   const multipliers = evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : [];
   const claimed = instance.model.objective ? (reduced ?? boundFrom(evidence, GRACE * tol)) : 0;

@@ -4,13 +4,13 @@ import { columnOf, sizeOf, sourceOf, spreadEntry, type Condition, type IndexSymb
 import { announceWork } from "../work";
 import { USES_INDEX, USES_VARIABLE, type Instruction, type Tape, type Test } from "./tape";
 
-type Extras = Partial<Pick<Instruction, "number" | "fn" | "aggregate" | "test">>;
+export type Extras = Partial<Pick<Instruction, "number" | "fn" | "aggregate" | "test">>;
 
 function testSlots(test: Test): number[] {
   return test.kind === "compare" ? [test.slot] : test.parts.flatMap(testSlots);
 }
 
-class Compiler {
+export class Compiler {
   readonly instructions: Instruction[] = [];
   private readonly slots = new Map<Node, number[]>();
   private readonly constants = new Map<number, number>();
@@ -30,7 +30,7 @@ class Compiler {
     return Array.from({ length: sizeOf(node) }, (_, entry) => this.slot(node, entry));
   }
 
-  private append(
+  protected append(
     op: Instruction["op"],
     args: number[],
     at: Location,
@@ -43,7 +43,7 @@ class Compiler {
   }
 
   /** A short step that is on the tape already is not repeated. */
-  private emit(op: Instruction["op"], args: number[], at: Location, extras: Extras = {}): number {
+  protected emit(op: Instruction["op"], args: number[], at: Location, extras: Extras = {}): number {
     if (args.length > 4 || op === "choice") return this.append(op, args, at, extras);
     const fn = extras.fn ?? extras.aggregate;
     const key = `${op}${args.join()} ${extras.number} ${fn?.name} ${fn?.parameter}`;
@@ -52,7 +52,7 @@ class Compiler {
     return slot;
   }
 
-  private constant(number: number, at: Location): number {
+  protected constant(number: number, at: Location): number {
     let slot = this.constants.get(number);
     if (slot === undefined) this.constants.set(number, (slot = this.append("constant", [], at, { number })));
     return slot;
@@ -85,7 +85,7 @@ class Compiler {
     return parts.length === 1 ? parts[0] : { kind: "and", parts };
   }
 
-  private compile(node: Node, entry: number): number {
+  protected compile(node: Node, entry: number): number {
     const { args, at } = node;
     const [a, b] = args;
     const pairs: number[] = [];

@@ -1,0 +1,3 @@
+import type { OracleMethod } from "./oracle-method";
+
+export const ORACLE_METHODS: readonly OracleMethod[] = [];
