@@ -7,6 +7,8 @@ export type { ViewEvent } from "./base/view";
 export { builtinNames, listMethods, type MethodInfo } from "./engine/catalogue";
 export { check, checkFile, diagnose, diagnoseFile, type CheckResult } from "./engine/check";
 export { convert, convertFile, type ConvertOptions } from "./engine/convert";
+export type { FunctionAnswer, FunctionOptions, UserFunction } from "./engine/function-input";
+export { minimize } from "./engine/minimize";
 export type { CheckOptions, SolveOptions } from "./engine/options";
 export { solve, solveFile } from "./engine/solve";
 export { readUnpackedText as readText } from "./formats/byte-source";

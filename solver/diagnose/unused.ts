@@ -9,7 +9,7 @@ import { replacement } from "../language/fixes";
 import { spanning, type Span, type Token } from "../language/syntax/tokens";
 import { expressionsOf, visitExpressions, type Declaration, type Name, type Statement } from "../language/syntax/tree";
 import { withDependencies, wordsInDoubt } from "../language/usage";
-import { visitNodes, type Node, type Variable } from "../model/graph";
+import { Degree, visitNodes, type Node, type Variable } from "../model/graph";
 import { senseOf, type Instance } from "../model/instance";
 import { visitAtoms } from "../model/lowering/curvature";
 import { entryName } from "./entry-names";
@@ -131,11 +131,15 @@ function freeVariables({ tree, resolution, unfinished, model }: Analysis): Varia
   return model.variables.filter(({ at, name }) => places.has(at) && !name.startsWith("_"));
 }
 
+/** Beyond this, lowering a nonlinear objective takes more memory than a bundle method needs to minimize it. */
+const MOST_UNKNOWNS_LOWERED = 20_000;
+
 /** Warns of a variable that is in no constraint and improves the objective at a fixed rate for ever. */
 export function unconstrainedFindings(analysis: Analysis, instance: Instance): Finding[] {
   const { objective, randoms } = instance.model;
   // A line with an error may be the very constraint that is missing.
   if (!objective || randoms.length > 0 || analysis.findings.length > 0) return [];
+  if (objective.expression.degree === Degree.nonlinear && instance.unknowns > MOST_UNKNOWNS_LOWERED) return [];
   const free = freeVariables(analysis);
   if (free.length === 0) return [];
   const suprema: Node[] = [];

@@ -3,11 +3,26 @@ import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
 
+export interface Choice {
+  readonly method: Method;
+  /** Why `auto` passed over the general methods. */
+  readonly reason?: string;
+}
+
+function automaticChoice(fitting: readonly Method[], problem: Problem): Choice {
+  for (const method of fitting) {
+    const reason = method.claim?.(problem);
+    if (reason) return { method, reason };
+  }
+  return { method: fitting[0] };
+}
+
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
-export function chooseMethod(id: string, problem: Problem): Method {
+export function chooseMethod(id: string, problem: Problem): Choice {
   const fitting = METHODS.filter((method) => !refusalOf(method, problem));
   const asked = METHODS.find((method) => method.id === id);
-  if (asked ? fitting.includes(asked) : fitting.length > 0) return asked ?? fitting[0];
+  if (asked && fitting.includes(asked)) return { method: asked };
+  if (!asked && fitting.length > 0) return automaticChoice(fitting, problem);
 
   const handled = (method: Method): number =>
     [...problem.structure.traits.keys()].filter((trait) => method.handles.includes(trait)).length;

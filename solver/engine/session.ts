@@ -62,7 +62,7 @@ export class Session {
   }
 
   /** Prints the head of a method's log, and returns what the method may ask for. */
-  begin({ id, columns }: Method, settings: Settings): Run {
+  begin({ id, columns }: Pick<Method, "id" | "columns">, settings: Settings): Run {
     this.timeLimit = settings.number(GENERAL_OPTIONS.timeLimit);
     const line = (first: string, cells: string[], last: string): string =>
       [first.padStart(5), ...cells, last.padStart(8)].join("  ");

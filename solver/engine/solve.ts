@@ -7,7 +7,7 @@ import { Workbench } from "../diagnose/workbench";
 import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
 import { fallbackFor } from "../methods/registry";
-import { verify } from "../verify/verify";
+import { GRACE, verify, type Verdict } from "../verify/verify";
 import { chooseMethod } from "./choose";
 import { findingFor } from "./failure";
 import { IntegralReview, type Retry } from "./integrals";
@@ -19,6 +19,13 @@ import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
 
+/** Whether a second try settles the problem, or at least has a feasible point of lower cost. */
+function isBetter({ status, point }: Verdict, first: Verdict, tol: number): boolean {
+  if (status === "optimal" || status === "infeasible" || status === "unbounded") return true;
+  const costOf = (of: Verdict["point"]): number => (of && of.relativeViolation <= GRACE * tol ? of.cost : NaN);
+  return status === "locally_optimal" || (costOf(point) < Infinity && !(costOf(first.point) <= costOf(point)));
+}
+
 async function solveInput(input: Input, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
   const poll = (): void => {
     if (session.isStopped()) throw new Stopped();
@@ -28,14 +35,16 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const { instance, structure } = problem;
   const settings = new Settings(instance.model.options, options);
   const asked = String(settings.value(GENERAL_OPTIONS.method));
-  let method = chooseMethod(asked, problem);
+  const choice = chooseMethod(asked, problem);
+  let { method } = choice;
   const unused = settings
     .unusedBy(method.options)
     .map(({ name, at }): Finding =>
       makeFinding("warning", "option", `${quoted(method.id)} has no use for the option ${quoted(name)}.`, at),
     );
   session.log(`Problem: ${problemClass(instance, structure)} with ${problemSize(instance)}`);
-  session.log(`Method: ${method.id}${asked === "auto" ? " (chosen by auto)" : ""}`);
+  const chosen = ` (chosen by auto${choice.reason ? `, since ${choice.reason}` : ""})`;
+  session.log(`Method: ${method.id}${asked === "auto" ? chosen : ""}`);
 
   session.viewer?.begin(instance, text, analysis);
   setThreadCount(settings.number(GENERAL_OPTIONS.threads));
@@ -48,8 +57,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
     run = session.begin(fallback, settings);
     const second = await fallback.run(problem, run);
     const secondVerdict = verify(instance, second, run.tol, session.interruption);
-    if (["optimal", "infeasible", "unbounded"].includes(secondVerdict.status))
-      [method, candidate, verdict] = [fallback, second, secondVerdict];
+    if (isBetter(secondVerdict, verdict, run.tol)) [method, candidate, verdict] = [fallback, second, secondVerdict];
   }
   const integrals = new IntegralReview(analysis?.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);

@@ -1,4 +1,5 @@
 import type { Occurrence } from "../forms/structure";
+import { bundleFor } from "./bundle/choice";
 import { ORACLE_METHODS } from "./bundle/methods";
 import { methodOnModel } from "./bundle/on-model";
 import { INTERIOR_POINT } from "./interior-point/method";
@@ -12,7 +13,7 @@ import { REFINED_EXCHANGE } from "./semi-infinite/refined-exchange/method";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 import { SIMPLEX } from "./simplex/method";
 
-/** `auto` takes the first that accepts the problem. */
+/** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
   INTERIOR_POINT,
   SIMPLEX,
@@ -37,5 +38,8 @@ export function refusalOf(method: Method, problem: Problem): Occurrence | undefi
 
 /** The method that `auto` tries next when `method` ends inaccurate, if there is one. */
 export function fallbackFor(method: Method, problem: Problem): Method | undefined {
-  return method === INTERIOR_POINT && !refusalOf(SIMPLEX, problem) ? SIMPLEX : undefined;
+  const bundle = METHODS.find(({ id }) => id === bundleFor(problem));
+  const next =
+    method === INTERIOR_POINT ? [SIMPLEX] : method === NONLINEAR ? [bundle] : method === bundle ? [NONLINEAR] : [];
+  return next.find((other) => other && !refusalOf(other, problem));
 }

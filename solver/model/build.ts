@@ -28,6 +28,8 @@ const NONE: readonly never[] = [];
 const WORK_PER_NODE = 6;
 /** Making a typed array costs more than the rest of a node. */
 const SMALL_NUMBERS = Array.from({ length: 65 }, (_, value) => Float64Array.of(value));
+const [PLUS, MINUS, NEGATED] = [[1, 1], [1, -1], [-1]];
+const entriesOfVariables = new WeakMap<Node, Map<number, Node>>();
 let nodesMade = 0;
 
 /** Grows with every node; the difference between two readings measures how large a model has become. */
@@ -189,15 +191,15 @@ export function sum(terms: readonly Node[], signs: readonly number[], at: Locati
 }
 
 export function plus(a: Node, b: Node, at: Location): Node {
-  return sum([a, b], [1, 1], at);
+  return sum([a, b], PLUS, at);
 }
 
 export function minus(a: Node, b: Node, at: Location): Node {
-  return sum([a, b], [1, -1], at);
+  return sum([a, b], MINUS, at);
 }
 
 export function negated(a: Node, at: Location): Node {
-  return folded({ op: "sum", signs: [-1] }, a, [a], at);
+  return folded({ op: "sum", signs: NEGATED }, a, [a], at);
 }
 
 export function binary(fn: BinaryOperation, a: Node, b: Node, at: Location): Node {
@@ -248,6 +250,17 @@ export function expectation(a: Node, at: Location): Node {
 
 export function select(a: Node, entries: ArrayLike<number>, shape: Shape, at: Location): Node {
   return folded({ op: "select", entries }, shape, [a], at);
+}
+
+/** The entries of a variable are shared: in a long sum they would be half of all nodes. */
+export function entry(a: Node, position: number, at: Location): Node {
+  if (a.op !== "variable") return select(a, [position], SCALAR, at);
+  let known = entriesOfVariables.get(a);
+  if (!known) entriesOfVariables.set(a, (known = new Map()));
+  let node = known.get(position);
+  if (node) announceWork(WORK_PER_NODE);
+  else known.set(position, (node = select(a, [position], SCALAR, at)));
+  return node;
 }
 
 export function reshaped(a: Node, shape: Shape, at: Location): Node {

@@ -4,6 +4,8 @@ import { announceEntries } from "./work";
 
 export type Bindings = ReadonlyMap<IndexSymbol | RandomSymbol, Float64Array>;
 
+const MOST_SMALL_VALUES = 50_000;
+
 export const NO_BINDINGS: Bindings = new Map();
 
 /** Splits a point of an index set among its symbols. */
@@ -64,7 +66,8 @@ export class Evaluator {
     if (!value) {
       value = this.compute(node);
       // A large array that only one parent reads is not worth its memory, but roots and coefficients are asked for again.
-      if (node.reads !== 1 || node.degree === Degree.free || value.length < 4096) this.known.set(node, value);
+      const isSmall = value.length < 4096 && this.known.size < MOST_SMALL_VALUES;
+      if (node.reads !== 1 || node.degree === Degree.free || isSmall) this.known.set(node, value);
     }
     return value;
   }

@@ -1,5 +1,6 @@
 import { isPower } from "./functions/scalar";
-import { Degree, type Node } from "./graph";
+import { Degree, sizeOf, type Node } from "./graph";
+import { ALL_REALS } from "./range";
 import { announceEntries } from "./work";
 
 /** What holds for every entry of an expression, whatever its data. False means only that it is not evident. */
@@ -60,9 +61,11 @@ function ofNonlinear(node: Node): EvidentShape {
     case "binary":
       if (node.fn === "times" && args[0].degree === Degree.free) return scaledBy(args[0], args[1]);
       if (node.fn === "times" || node.fn === "divide") return scaledBy(args[1], args[0]);
+      if (node.fn === "power") return { ...UNKNOWN, nonnegative: evidentShape(args[0]).nonnegative };
       return node.fn === "max" ? ofLargest(args) : node.fn === "hypot" ? ofMagnitudes(args) : UNKNOWN;
     case "apply":
-      return node.fn.name === "abs" || isPower(node.fn, 2) ? ofMagnitudes(args) : UNKNOWN;
+      if (node.fn.name === "abs" || isPower(node.fn, 2)) return ofMagnitudes(args);
+      return { ...UNKNOWN, nonnegative: node.fn.range(ALL_REALS)[0] >= 0 };
     case "aggregate":
       if (node.fn.name === "max") return ofLargest(args);
       if (node.fn.name === "norm" || node.fn.name === "p-norm") return ofMagnitudes(args);
@@ -89,7 +92,10 @@ export function evidentShape(node: Node): EvidentShape {
       nonnegative: node.op === "constant" && node.data.every((entry) => entry >= 0),
     };
   }
+  // A shallow node is quicker to read again than to remember, and long sums have many.
+  if (node.depth <= 6 && node.args.length <= 2 && node.reads <= 1 && sizeOf(node) === 1) return ofNonlinear(node);
   let shape = known.get(node);
+
   if (!shape) known.set(node, (shape = ofNonlinear(node)));
   return shape;
 }

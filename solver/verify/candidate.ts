@@ -26,7 +26,7 @@ export type Evidence =
   /** A mix of subgradients that is claimed to vanish at the candidate's point, where the cost is `value`. */
   | {
       readonly kind: "subgradients";
-      readonly cut: AggregateCut;
+      readonly cut?: AggregateCut;
       readonly value: number;
       readonly isConvex: boolean;
       readonly multipliers: readonly Multiplier[];

@@ -1,5 +1,6 @@
 import { largestMagnitude, moved } from "../base/vectors";
 import { stationarityGap } from "../forms/oracle/problem";
+import { evidentShape } from "../model/evident-shape";
 import type { Instance } from "../model/instance";
 import { assess, type Assessment } from "./assess";
 import type { Evidence } from "./candidate";
@@ -8,6 +9,11 @@ const FARTHEST = 1e18;
 const FARTHEST_IF_NONCONVEX = 1e-3;
 const NEAREST = 1e-6;
 const STRIDE = 30;
+
+/** A bound that the form of the objective gives away: a norm or a sum of magnitudes is never below zero. */
+export function evidentFloor({ model: { objective } }: Instance): number | undefined {
+  return objective?.sense === "minimize" && evidentShape(objective.expression).nonnegative ? 0 : undefined;
+}
 
 /**
  * Rays of points that would be lower than x if a small slope came from a flat function and not from a minimum: against
@@ -33,6 +39,7 @@ export function isStationary(
   accuracy: number,
 ): boolean {
   const allowed = accuracy * Math.max(1, Math.abs(point.cost));
+  if (!cut) return false;
   const error = Math.abs(cut.error) + Math.abs(point.cost - value);
   if (!(stationarityGap(point.x, point.cost, { ...cut, error }) <= accuracy)) return false;
   for (const ray of probeRays(point.x, cut.slope, isConvex)) {

@@ -14,7 +14,7 @@ import type { Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
 import { checkedRay } from "./ray";
 import { checkedReduction } from "./reduction";
-import { isStationary } from "./stationarity";
+import { evidentFloor, isStationary } from "./stationarity";
 
 /** A run that can get no further counts as converged within this many times `tol`. */
 export const GRACE = 100;
@@ -144,9 +144,11 @@ export function verify(
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
   }
   if (evidence?.kind === "subgradients" && instance.model.objective) {
-    const claim = evidence.isConvex ? "optimal" : "locally_optimal";
-    const holds = isFeasible && isStationary(instance, point, evidence, accuracy);
-    return { status: holds ? claim : shortOfIt, point, multipliers: evidence.multipliers, feasibleCost: point.cost };
+    const bound = evidentFloor(instance);
+    const found = { point, bound, multipliers: evidence.multipliers, feasibleCost: point.cost };
+    if (isFeasible && relativeGap(point.cost, bound ?? NaN) <= accuracy) return { status: "optimal", ...found };
+    if (!isFeasible || !isStationary(instance, point, evidence, accuracy)) return { status: shortOfIt, ...found };
+    return { status: evidence.isConvex ? "optimal" : "locally_optimal", ...found, bound: undefined };
   }
   const multipliers = evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : [];
   const claimed = instance.model.objective ? (reduced ?? boundFrom(evidence, GRACE * tol)) : 0;

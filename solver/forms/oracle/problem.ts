@@ -27,6 +27,8 @@ export interface OracleProblem {
   /** Absent when there is no constraint. A convex function is known to be convex only inside it. */
   readonly region?: Polyhedron;
   readonly isConvex: boolean;
+  /** A known lower bound. */
+  readonly floor?: number;
 }
 
 /**

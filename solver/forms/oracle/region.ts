@@ -74,19 +74,22 @@ function termSize({ start, column, value }: SparseMatrix, row: number, x: Float6
   return size;
 }
 
-/** Whether x meets the bounds exactly, and each row to `share` of its terms. */
-export function contains(
-  { lower, upper, rows, rowLower, rowUpper }: Polyhedron,
-  x: Float64Array,
-  share: number,
-): boolean {
-  return (
-    x.every((value, j) => value >= lower[j] && value <= upper[j]) &&
-    rowLower.every((least, i) => {
-      const product = rowProduct(rows, i, x);
-      return Math.max(least - product, product - rowUpper[i]) <= share * termSize(rows, i, x);
-    })
-  );
+/** The worst violation at x, also as a share of its row's terms. */
+export function violationOf(region: Polyhedron, x: Float64Array): { absolute: number; relative: number } {
+  const { lower, upper, rows, rowLower, rowUpper } = region;
+  let absolute = x.reduce((most, value, j) => Math.max(most, lower[j] - value, value - upper[j]), 0);
+  let relative = absolute;
+  rowLower.forEach((least, i) => {
+    const product = rowProduct(rows, i, x);
+    const amount = Math.max(least - product, product - rowUpper[i]);
+    if (amount > 0)
+      [absolute, relative] = [Math.max(absolute, amount), Math.max(relative, amount / termSize(rows, i, x))];
+  });
+  return { absolute, relative };
+}
+
+export function contains(region: Polyhedron, x: Float64Array, accuracy: number): boolean {
+  return violationOf(region, x).relative <= accuracy;
 }
 
 /** The cone program whose solution is the point of the polyhedron that is nearest to `target`. */

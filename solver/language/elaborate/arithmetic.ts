@@ -178,7 +178,7 @@ export function entryOf(a: Value, entry: number, at: Location): Value {
   if (typeof a === "number") return a;
   if (!a.im && build.isConstant(a.re)) return a.re.data[sizeOf(a.re) === 1 ? 0 : entry];
   if (isScalar(a)) return a.origin ? valueOf(a.re, a.im) : a;
-  return mapParts(a, at, (part) => build.select(part, [entry], build.SCALAR, at));
+  return mapParts(a, at, (part) => build.entry(part, entry, at));
 }
 
 /** An array from its scalar entries, row by row. */

@@ -2,7 +2,7 @@ import { largestMagnitude } from "../../base/vectors";
 import { stationarityGap, type Oracle, type OracleProblem } from "../../forms/oracle/problem";
 import { contains } from "../../forms/oracle/region";
 import { probeRays } from "../../verify/stationarity";
-import { GRACE } from "../../verify/verify";
+import { GRACE, relativeGap } from "../../verify/verify";
 import type { LogColumn, Run } from "../method";
 import type { OracleMethod, OracleOutcome, OracleRun } from "./oracle-method";
 import { withinBounds } from "./start";
@@ -58,7 +58,8 @@ export async function drive(method: OracleMethod, given: OracleProblem, run: Run
     log: (text) => run.log(text),
     async step({ x, value, gap, cells }) {
       run.iteration(++iterations, [sense * value, gap, calls, ...cells], { objective: sense * value }, () => x);
-      isStopped ||= value < RUNAWAY_VALUE || largestMagnitude(x) > farthest || !(await run.proceed());
+      const isOnFloor = relativeGap(value, given.floor ?? NaN) <= run.tol;
+      isStopped ||= isOnFloor || value < RUNAWAY_VALUE || largestMagnitude(x) > farthest || !(await run.proceed());
       return !isStopped;
     },
   };

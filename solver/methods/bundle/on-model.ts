@@ -5,10 +5,12 @@ import type { Occurrence } from "../../forms/structure";
 import { Degree } from "../../model/graph";
 import { describeConstraint, givenStart, senseOf, type Instance } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
+import { evidentFloor } from "../../verify/stationarity";
 import { verify } from "../../verify/verify";
 import { solveFinite } from "../interior-point/finite";
 import type { Method, Problem, Run } from "../method";
 import { solveProgram } from "../solve-program";
+import { bundleFor, whyBundle } from "./choice";
 import { columnsOf, drive } from "./drive";
 import { objectiveOracle } from "./objective-oracle";
 import type { OracleMethod } from "./oracle-method";
@@ -50,7 +52,7 @@ async function solveModel(method: OracleMethod, problem: Problem, run: Run): Pro
   }
   if (!objective || start.length === 0) return { x: start, iterations: 0 };
   const isConvex = !structure.traits.has("nonconvex") && !structure.traits.has("reversed-extremum");
-  const posed = { oracle, start, region: region.polyhedron, isConvex };
+  const posed = { oracle, start, region: region.polyhedron, isConvex, floor: evidentFloor(instance) };
   const { x, value, cut, iterations } = await drive(method, posed, run, senseOf(instance));
   const direction = x.map((entry, j) => entry - start[j]);
   const distance = largestMagnitude(direction);
@@ -58,9 +60,8 @@ async function solveModel(method: OracleMethod, problem: Problem, run: Run): Pro
     const evidence = { kind: "ray", direction: direction.map((entry) => entry / distance) } as const;
     if (verify(instance, { x: start, evidence, iterations }, run.tol).ray) return { x: start, evidence, iterations };
   }
-  const evidence =
-    cut && ({ kind: "subgradients", cut, value, isConvex, multipliers: region.multipliers(cut) } as const);
-  return { x, evidence, iterations };
+  const multipliers = cut ? region.multipliers(cut) : [];
+  return { x, evidence: { kind: "subgradients", cut, value, isConvex, multipliers }, iterations };
 }
 
 /** The method as the registry knows it: its oracle is the model's objective. */
@@ -73,6 +74,7 @@ export function methodOnModel(method: OracleMethod): Method {
     accepts: `${takesNonconvex ? "any" : "a convex"} objective, smooth or not, ${constraints}`,
     handles: takesNonconvex ? ["smooth", "continuum", "nonconvex"] : ["smooth", "continuum"],
     refuse: ({ instance }) => misfitOf(method, instance),
+    claim: (problem) => (bundleFor(problem) === id ? whyBundle(problem) : undefined),
     options,
     columns: columnsOf(method),
     run: (problem, run) => solveModel(method, problem, run),

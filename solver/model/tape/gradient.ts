@@ -3,7 +3,7 @@ import type { Location } from "../../base/finding";
 import { Evaluator, NO_BINDINGS, type Bindings } from "../evaluate";
 import { MAX, type Aggregate } from "../functions/aggregate";
 import { SQUARE, type ScalarFunction } from "../functions/scalar";
-import { Degree, type Node } from "../graph";
+import { Degree, sizeOf, type Node } from "../graph";
 import { Compiler, type Extras } from "./compile";
 import type { Instruction } from "./tape";
 
@@ -49,9 +49,9 @@ class Packer extends Compiler {
   override slot(node: Node, entry: number): number {
     if (node.degree === Degree.free) return this.constant(this.fixed.value(node)[entry]);
     if (node.op === "choice") return this.slot(node.args[this.fixed.holds(node.condition) ? 0 : 1], entry);
-    // Remembering a scalar with one reader would cost more memory than the tape.
-    const isReadOnce = node.op === "variable" || (node.reads === 1 && node.rows * node.cols === 1 && node.depth < 8);
-    return isReadOnce ? this.compile(node, entry) : super.slot(node, entry);
+    // Remembering a copy, or a scalar with one reader, would cost more memory than the tape.
+    const isCheap = node.op === "variable" || node.op === "select" || (node.reads === 1 && sizeOf(node) === 1);
+    return isCheap ? this.compile(node, entry) : super.slot(node, entry);
   }
 
   protected override constant(number: number): number {
