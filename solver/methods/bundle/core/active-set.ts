@@ -7,6 +7,8 @@ export interface Plane {
   readonly norm: number;
   readonly isCut: boolean;
   level: number;
+  /** For a row: the size of the terms that cancel in its level. */
+  levelSize?: number;
   weight: number;
 }
 
@@ -97,13 +99,17 @@ export class ActiveSet {
       const memberSize = member.norm + (member.isCut ? base.norm : 0);
       if (Math.abs(coefficients[k]) * memberSize > 1e-13 * size) direction.set(member, -coefficients[k]);
     });
-    let [cost, baseChange] = [0, 0];
+    let [cost, costSize, baseChange] = [0, 0, 0];
+    const { heldStep } = this.face;
+    const heldLength = heldStep ? Math.sqrt(dot(heldStep, heldStep)) : 0;
     for (const [other, change] of direction) {
       cost += change * this.levelOf(other, base);
       if (other.isCut) baseChange -= change;
+      else costSize += Math.abs(change) * ((other.levelSize ?? 0) + other.norm * heldLength);
     }
     direction.set(base, baseChange);
-    if (!(cost < 0)) for (const [other, change] of direction) direction.set(other, -change);
+    // Rows that conflict only by rounding must not pass for a ray.
+    if (!(cost < -1e-14 * costSize)) for (const [other, change] of direction) direction.set(other, -change);
     return this.advance(direction, Infinity) ? undefined : direction;
   }
 

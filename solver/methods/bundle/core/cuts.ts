@@ -1,4 +1,4 @@
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 
 /** The plane f(centre) - error + slope'(y - centre). */
 export interface Cut {
@@ -11,15 +11,30 @@ export interface Cut {
   readonly point?: Float64Array;
   /** The caller's own numbers, such as the primal point behind a dual cut. Aggregation mixes them like slopes. */
   readonly payload?: Float64Array;
+  /** How far the oracle said that its value may be off. */
+  readonly uncertainty?: number;
   /** How many cuts have been added since this one, and since it last had weight. */
   age: number;
   idle: number;
 }
 
-export type CutData = Pick<Cut, "slope" | "error" | "point" | "payload">;
+export type CutData = Pick<Cut, "slope" | "error" | "point" | "payload" | "uncertainty">;
 
 export function newCut(data: CutData, weight = 0): Cut {
   return { ...data, weight, age: 0, idle: 0 };
+}
+
+/**
+ * What a cut's error gains when it is restated a `step` away, where the value is higher by `rise`. It is rounded up, so
+ * that a cut from a place with huge values cannot pass for a tight one.
+ */
+export function errorChange(slope: Float64Array, step: Float64Array, rise: number): number {
+  let [change, size] = [rise, Math.abs(rise)];
+  for (let j = 0; j < step.length; j++) {
+    change -= slope[j] * step[j];
+    size += Math.abs(slope[j] * step[j]);
+  }
+  return change + 2 * Number.EPSILON * size;
 }
 
 /** The weighted mean of cuts, some of which have weight. It carries their total weight. */
@@ -28,14 +43,15 @@ export function mixCuts(cuts: readonly Cut[]): Cut {
   const total = active.reduce((sum, cut) => sum + cut.weight, 0);
   const slope = new Float64Array(active[0].slope.length);
   const payload = active[0].payload && new Float64Array(active[0].payload.length);
-  let error = 0;
+  let [error, uncertainty] = [0, 0];
   for (const cut of active) {
     const share = cut.weight / total;
     addScaled(slope, share, cut.slope);
     if (payload && cut.payload) addScaled(payload, share, cut.payload);
     error += share * cut.error;
+    uncertainty += share * (cut.uncertainty ?? 0);
   }
-  return newCut({ slope, error, payload }, total);
+  return newCut({ slope, error, payload, uncertainty }, total);
 }
 
 /** A cutting-plane model of capped size. Making room never changes the solution of the last master problem. */
@@ -63,7 +79,7 @@ export class Bundle {
 
   /** Restates the errors at centre + step, where the value is higher by `rise`. */
   moveCentre(step: Float64Array, rise: number): void {
-    for (const cut of this.cuts) cut.error += rise - dot(cut.slope, step);
+    for (const cut of this.cuts) cut.error += errorChange(cut.slope, step, rise);
   }
 
   private makeRoom(): void {

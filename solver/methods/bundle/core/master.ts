@@ -63,9 +63,10 @@ export class Master {
     const currentWeights = (): Direction => new Map(planes().map((plane) => [plane, plane.weight]));
     const weights = currentWeights();
     let step: Float64Array = new Float64Array(n);
+    let widened: Face | undefined;
     for (let round = 0; round < MOST_FACES; round++) {
       const sum = weightedSum(weights, n);
-      const face = box.faceAt(sum);
+      const face: Face = widened ?? box.faceAt(sum);
       const result = this.activeSet.solve(planes(), face, t, price);
       const direction = result instanceof Map ? result : currentWeights();
       if (!(result instanceof Map)) {
@@ -76,8 +77,10 @@ export class Master {
       }
       const found = box.search(sum, direction, result instanceof Map ? Infinity : 1);
       if (found === Infinity) break;
-      // Where rounding hides the dual's slope, the face's own solution is the better guide.
-      const length = found < 1e-25 && !(result instanceof Map) ? 1 : found;
+      // No gain means that the face's multipliers are not unique, or that rounding hides the dual's slope.
+      const isFlat = found < 1e-14 && !(result instanceof Map);
+      widened = isFlat ? box.release(face, weightedSum(currentWeights(), n)) : undefined;
+      const length = isFlat && !widened ? 1 : found;
       for (const [plane, change] of direction) weights.set(plane, (weights.get(plane) ?? 0) + length * change);
     }
     return step;

@@ -17,7 +17,7 @@ export class RowPlanes {
   setCentre(centre: Float64Array): void {
     this.centre = centre;
     for (const [key, plane] of this.sides) {
-      if (plane.weight > 0) plane.level = this.levelOf(key, plane.vector);
+      if (plane.weight > 0) Object.assign(plane, this.levelOf(key, plane.vector));
       else this.sides.delete(key);
     }
   }
@@ -25,7 +25,8 @@ export class RowPlanes {
   /** The side that is furthest from holding, among those violated by more than `slack` times the size of their terms. */
   mostViolated(step: Float64Array, slack: number, isSkipped?: (plane: Plane) => boolean): Plane | undefined {
     const { rows, rowLower, rowUpper } = this.region;
-    const stepLength = Math.sqrt(dot(step, step));
+    // The floor lets rounding pass where the centre and the step are both zero.
+    const stepLength = Math.sqrt(dot(step, step)) + 1e-6;
     let [worst, worstKey] = [0, -1];
     for (let i = 0; i < rows.rows; i++) {
       let [activity, size, squares] = [0, 0, 0];
@@ -57,13 +58,14 @@ export class RowPlanes {
     const vector = new Float64Array(this.centre.length);
     for (let k = start[key >> 1]; k < start[(key >> 1) + 1]; k++) vector[column[k]] += key & 1 ? -value[k] : value[k];
     const level = this.levelOf(key, vector);
-    const plane = { vector, norm: Math.sqrt(dot(vector, vector)), isCut: false, level, weight: 0 };
+    const plane = { vector, norm: Math.sqrt(dot(vector, vector)), isCut: false, ...level, weight: 0 };
     this.sides.set(key, plane);
     return plane;
   }
 
-  private levelOf(key: number, vector: Float64Array): number {
+  private levelOf(key: number, vector: Float64Array): Pick<Plane, "level" | "levelSize"> {
     const limit = key & 1 ? -this.region.rowLower[key >> 1] : this.region.rowUpper[key >> 1];
-    return limit - dot(vector, this.centre);
+    const levelSize = vector.reduce((size, a, j) => size + Math.abs(a * this.centre[j]), Math.abs(limit));
+    return { level: limit - dot(vector, this.centre), levelSize };
   }
 }

@@ -48,6 +48,16 @@ export class StepBox {
     return true;
   }
 
+  /** The face without the bounds that `sum` pulls away from. Undefined if there are none. */
+  release({ free, heldStep }: Face, sum: Float64Array): Face | undefined {
+    if (!heldStep) return undefined;
+    const isFree = Uint8Array.from(sum, (entry, j) => Number(heldStep[j] !== this.clip(-this.t * entry, j)));
+    for (const j of free) isFree[j] = 1;
+    const wider = Int32Array.from(sum.keys()).filter((j) => isFree[j]);
+    if (wider.length === free.length) return undefined;
+    return { free: wider, heldStep: heldStep.map((step, j) => (isFree[j] ? 0 : step)) };
+  }
+
   /** How far along `direction` the dual improves, from the weights that give `sum`. At most `limit`. */
   search(sum: Float64Array, direction: Direction, limit: number): number {
     const change = weightedSum(direction, sum.length);
