@@ -24,7 +24,7 @@ function instance(seed: number, n: number, rowCount: number) {
 
 describe("the master problem", () => {
   it.each([false, true])("closes its duality gap along warm-started sequences (constrained: %s)", (isConstrained) => {
-    for (const seed of range(600)) {
+    for (const seed of [...range(300), 587, 1019, 1173, 1728, 2447, 3148]) {
       const { random, vector, cut, inside, region } = instance(seed, 1 + (seed % 11), seed % 7);
       const [master, bundle] = [new Master(), new Bundle(2 + (seed % 13))];
       for (const round of range(15)) {

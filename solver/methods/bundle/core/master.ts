@@ -18,7 +18,7 @@ export interface MasterSolution {
 }
 
 const ROUNDING = 4 * Number.EPSILON;
-const MOST_FACES = 200;
+const MOST_FACES = 30;
 
 /**
  * Minimizes max(slope'd - error) + |d|²/(2t) over the steps d that end in the region. It starts from the cuts' weights
@@ -59,31 +59,44 @@ export class Master {
   /** Newton's method on the dual: solve on the face that the weights pick, then search the line to that solution. */
   private searchFaces(cuts: Plane[], rows: RowPlanes, box: StepBox, t: number, price: Pricing): Float64Array {
     const n = cuts[0].vector.length;
-    const planes = (): Plane[] => [...cuts, ...rows.planes];
-    const currentWeights = (): Direction => new Map(planes().map((plane) => [plane, plane.weight]));
-    const weights = currentWeights();
-    let step: Float64Array = new Float64Array(n);
-    let widened: Face | undefined;
-    for (let round = 0; round < MOST_FACES; round++) {
+    const weights = weightsOf(cuts, rows);
+    for (let round = 0; ; round++) {
       const sum = weightedSum(weights, n);
-      const face: Face = widened ?? box.faceAt(sum);
-      const result = this.activeSet.solve(planes(), face, t, price);
-      const direction = result instanceof Map ? result : currentWeights();
-      if (!(result instanceof Map)) {
-        step = result;
-        const noise = ROUNDING * planes().reduce((size, plane) => size + plane.weight * plane.norm, 0);
-        if (box.isOptimal(face, step, weightedSum(direction, n), noise)) break;
+      const face = box.faceAt(sum);
+      const result = this.activeSet.solve([...cuts, ...rows.planes], face, t, price);
+      const isRay = result instanceof Map;
+      const direction = isRay ? result : weightsOf(cuts, rows);
+      if (!isRay) {
+        const noise = ROUNDING * [...direction].reduce((size, [plane, weight]) => size + weight * plane.norm, 0);
+        if (box.isOptimal(face, result, weightedSum(direction, n), noise)) return result;
         for (const [plane, weight] of weights) direction.set(plane, plane.weight - weight);
       }
-      const found = box.search(sum, direction, result instanceof Map ? Infinity : 1);
-      if (found === Infinity) break;
-      // No gain means that the face's multipliers are not unique, or that rounding hides the dual's slope.
-      const isFlat = found < 1e-14 && !(result instanceof Map);
-      widened = isFlat ? box.release(face, weightedSum(currentWeights(), n)) : undefined;
-      const length = isFlat && !widened ? 1 : found;
+      const length = box.search(sum, direction, isRay ? Infinity : 1);
+      if (round === MOST_FACES || length < 1e-12 || length === Infinity) {
+        return this.widenFace(face, cuts, rows, box, t, price);
+      }
       for (const [plane, change] of direction) weights.set(plane, (weights.get(plane) ?? 0) + length * change);
     }
-    return step;
+  }
+
+  /**
+   * Ends a search that is stuck, as it can be where multipliers are not unique. Variables are only freed, so it cannot
+   * cycle, and the bounds of the free ones enter one by one, like rows.
+   */
+  private widenFace(face: Face, cuts: Plane[], rows: RowPlanes, box: StepBox, t: number, price: Pricing): Float64Array {
+    const n = cuts[0].vector.length;
+    const priceAll: Pricing = (step, base, isSkipped) =>
+      rows.mostViolatedBound(step, 8 * ROUNDING, isSkipped) ?? price(step, base, isSkipped);
+    for (;;) {
+      const result = this.activeSet.solve([...cuts, ...rows.planes], face, t, priceAll);
+      const isRay = result instanceof Map;
+      const wider = box.release(face, weightedSum(isRay ? result : weightsOf(cuts, rows), n), isRay);
+      if (!wider) {
+        rows.forgetBounds();
+        return isRay ? new Float64Array(n) : result;
+      }
+      face = wider;
+    }
   }
 
   private planesOf(cuts: readonly Cut[]): Plane[] {
@@ -114,6 +127,10 @@ export function solveTwoCuts(cuts: readonly Cut[], centre: Float64Array, t: numb
   first.weight = 1 - second.weight;
   const step = first.slope.map((entry, j) => -t * (entry + second.weight * difference[j]));
   return unconstrainedSolution(cuts, centre, step);
+}
+
+function weightsOf(cuts: readonly Plane[], rows: RowPlanes): Direction {
+  return new Map([...cuts, ...rows.planes].map((plane) => [plane, plane.weight]));
 }
 
 function highestCut(...[cuts, step, base, isSkipped]: [Plane[], ...Parameters<Pricing>]): Plane | undefined {

@@ -47,6 +47,26 @@ export class RowPlanes {
     return worstKey < 0 ? undefined : (this.sides.get(worstKey) ?? this.addSide(worstKey));
   }
 
+  /** The bound that the step breaks most, as a plane. Its key follows those of the rows. */
+  mostViolatedBound(step: Float64Array, slack: number, isSkipped: (plane: Plane) => boolean): Plane | undefined {
+    const { lower, upper, rows } = this.region;
+    const noise = slack * Math.sqrt(dot(step, step));
+    let [worst, worstKey] = [0, -1];
+    this.centre.forEach((x, j) => {
+      const [above, below] = [step[j] - (upper[j] - x), lower[j] - x - step[j]];
+      const excess = Math.max(above, below);
+      if (excess <= Math.max(worst, noise + slack * Math.abs(x))) return;
+      const key = 2 * (rows.rows + j) + Number(below > above);
+      const known = this.sides.get(key);
+      if (!(known && isSkipped(known))) [worst, worstKey] = [excess, key];
+    });
+    return worstKey < 0 ? undefined : (this.sides.get(worstKey) ?? this.addSide(worstKey));
+  }
+
+  forgetBounds(): void {
+    for (const key of this.sides.keys()) if (key >> 1 >= this.region.rows.rows) this.sides.delete(key);
+  }
+
   multipliers(): Float64Array {
     const ofRows = new Float64Array(this.region.rows.rows);
     for (const [key, { weight }] of this.sides) ofRows[key >> 1] += key & 1 ? -weight : weight;
@@ -54,9 +74,11 @@ export class RowPlanes {
   }
 
   private addSide(key: number): Plane {
-    const { start, column, value } = this.region.rows;
+    const { rows, start, column, value } = this.region.rows;
     const vector = new Float64Array(this.centre.length);
-    for (let k = start[key >> 1]; k < start[(key >> 1) + 1]; k++) vector[column[k]] += key & 1 ? -value[k] : value[k];
+    const [row, sign] = [key >> 1, key & 1 ? -1 : 1];
+    if (row >= rows) vector[row - rows] = sign;
+    else for (let k = start[row]; k < start[row + 1]; k++) vector[column[k]] += sign * value[k];
     const level = this.levelOf(key, vector);
     const plane = { vector, norm: Math.sqrt(dot(vector, vector)), isCut: false, ...level, weight: 0 };
     this.sides.set(key, plane);
@@ -64,7 +86,10 @@ export class RowPlanes {
   }
 
   private levelOf(key: number, vector: Float64Array): Pick<Plane, "level" | "levelSize"> {
-    const limit = key & 1 ? -this.region.rowLower[key >> 1] : this.region.rowUpper[key >> 1];
+    const { lower, upper, rowLower, rowUpper, rows } = this.region;
+    const [row, j] = [key >> 1, (key >> 1) - rows.rows];
+    const [least, most] = j < 0 ? [rowLower[row], rowUpper[row]] : [lower[j], upper[j]];
+    const limit = key & 1 ? -least : most;
     const levelSize = vector.reduce((size, a, j) => size + Math.abs(a * this.centre[j]), Math.abs(limit));
     return { level: limit - dot(vector, this.centre), levelSize };
   }

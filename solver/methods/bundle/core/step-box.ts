@@ -48,10 +48,13 @@ export class StepBox {
     return true;
   }
 
-  /** The face without the bounds that `sum` pulls away from. Undefined if there are none. */
-  release({ free, heldStep }: Face, sum: Float64Array): Face | undefined {
+  /** The face without the bounds that the weights, or a ray of them, pull away from. Undefined if there are none. */
+  release({ free, heldStep }: Face, sum: Float64Array, isRay: boolean): Face | undefined {
     if (!heldStep) return undefined;
-    const isFree = Uint8Array.from(sum, (entry, j) => Number(heldStep[j] !== this.clip(-this.t * entry, j)));
+    const isFree = Uint8Array.from(heldStep, (step, j) => {
+      const slope = isRay ? sum[j] : sum[j] + step / this.t;
+      return Number(slope > 0 ? step > this.lower[j] : slope < 0 && step < this.upper[j]);
+    });
     for (const j of free) isFree[j] = 1;
     const wider = Int32Array.from(sum.keys()).filter((j) => isFree[j]);
     if (wider.length === free.length) return undefined;
@@ -61,9 +64,10 @@ export class StepBox {
   /** How far along `direction` the dual improves, from the weights that give `sum`. At most `limit`. */
   search(sum: Float64Array, direction: Direction, limit: number): number {
     const change = weightedSum(direction, sum.length);
-    let [cost, size] = [0, 0];
+    let [cost, costSize, size] = [0, 0, 0];
     for (const [plane, weight] of direction) {
       cost += weight * plane.level;
+      costSize += Math.abs(weight) * (plane.levelSize ?? 0);
       size += Math.abs(weight) * plane.norm;
     }
     // A ray's sum vanishes on the free variables, and what rounding leaves there would end it.
@@ -71,7 +75,9 @@ export class StepBox {
     const step = new Float64Array(sum.length);
     const improves = (length: number): boolean => {
       for (let j = 0; j < sum.length; j++) step[j] = this.clip(-this.t * (sum[j] + length * change[j]), j);
-      return cost < dot(change, step);
+      // Rows that only touch the box leave a ray level in the end, and rounding must not tilt it.
+      const noise = limit === Infinity ? 1e-14 * (costSize + size * maxAbs(step)) : 0;
+      return cost + noise < dot(change, step);
     };
     let [low, high] = [0, 1];
     for (; improves(high); [low, high] = [high, 4 * high]) if (high >= Math.min(limit, 1e100)) return limit;
