@@ -1,0 +1,71 @@
+// The limited memory bundle method of Haarala, Miettinen and Mäkelä, with the options of Karmitsa's manual (2007).
+import type { OracleProblem } from "../../../forms/oracle/problem";
+import type { OracleMethod, OracleOutcome, OracleRun } from "../oracle-method";
+import { Certificate } from "./certificate";
+import { Direction } from "./direction";
+import { LineSearch, Sample } from "./line-search";
+import { OPTIONS, readSettings } from "./options";
+import { Progress } from "./progress";
+
+/** More pairs are stored once the predicted descent is within this factor of the tolerance. */
+const NEAR_END = 1e3;
+/** Restarts in a row try these multiples of the identity, since nothing says that 1 suits the function's units. */
+const RESTART_UNITS = [1, 1e-2, 1e2, 1e-4, 1e4, 1e-6];
+
+async function minimize({ oracle, start, isConvex }: OracleProblem, run: OracleRun): Promise<OracleOutcome> {
+  const n = start.length;
+  const settings = readSettings(run, isConvex);
+  const point = new Sample(n, settings);
+  point.x.set(start);
+  if (!(await point.evaluate(oracle))) return { x: point.x, value: point.value };
+
+  const direction = new Direction(n, settings);
+  const search = new LineSearch(n, oracle, settings);
+  const certificate = new Certificate(point, settings);
+  const progress = new Progress(n, run.tol, settings);
+  const { trial, step } = search;
+  direction.restart(point.cut, 1);
+  search.remember(point.cut);
+
+  while (certificate.gap > run.tol) {
+    const kind = await search.run(point, direction);
+    if (kind !== "failed") {
+      certificate.improve(point, trial.cut, direction.aggregate);
+      search.remember(trial.cut);
+    }
+    if (kind === "serious") {
+      for (const cut of [certificate.cut, ...search.cuts]) cut.follow(step, trial.cut.distance, trial.value - point.value);
+      trial.cut.offset = trial.cut.distance = 0;
+      direction.afterSeriousStep(step, point.cut, trial.cut);
+      point.copy(trial);
+    } else if (kind === "null") direction.afterNullStep(step, point.cut, trial.cut);
+    certificate.improve(point, point.cut, direction.aggregate);
+
+    const { predicted, nullSteps, store } = direction;
+    const cells = [predicted, nullSteps, store.kept.length];
+    if (!(await run.step({ x: point.x, value: point.value, gap: certificate.gap, cells }))) break;
+    if (predicted <= NEAR_END * run.tol * Math.max(1, Math.abs(point.value))) store.grow();
+
+    const verdict = progress.judge(kind, point.value, certificate.gap);
+    if (verdict === "restart") direction.restart(point.cut, RESTART_UNITS[(progress.restarts - 1) % RESTART_UNITS.length]);
+    if (verdict === "stop") {
+      run.log("The value and the gap have stopped falling, and restarts do not help.");
+      break;
+    }
+  }
+  return { x: point.x, value: point.value, cut: { slope: certificate.cut.slope, error: certificate.cut.locality } };
+}
+
+export const LIMITED_MEMORY_BUNDLE: OracleMethod = {
+  id: "limited-memory-bundle",
+  summary: "Limited memory bundle method, for large nonsmooth problems without constraints",
+  takesConstraints: false,
+  takesNonconvex: true,
+  options: Object.values(OPTIONS),
+  columns: [
+    { title: "predicted", style: "size" },
+    { title: "nulls", style: "count" },
+    { title: "pairs", style: "count" },
+  ],
+  minimize,
+};
