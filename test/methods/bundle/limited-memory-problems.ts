@@ -34,7 +34,8 @@ const CRESCENT = [1, -1].map((sign) => (a, b) => [
 
 function brown(a, b) {
   const [p, q] = [Math.abs(a) ** (b * b + 1), Math.abs(b) ** (a * a + 1)];
-  const derivative = (u, v, own, other) => (u && ((v * v + 1) * own) / u) + (v && 2 * u * other * Math.log(Math.abs(v)));
+  const derivative = (u, v, own, other) =>
+    (u && ((v * v + 1) * own) / u) + (v && 2 * u * other * Math.log(Math.abs(v)));
   return [p + q, derivative(a, b, p, q), derivative(b, a, q, p)];
 }
 

@@ -24,12 +24,7 @@ export class Certificate {
   improve(point: Sample, one: Cut, other: Cut): void {
     const { x, value } = point;
     const cuts = [this.cut, one, other];
-    const gram = (i: number, k: number): number => {
-      const [a, b] = [cuts[i].slope, cuts[k].slope];
-      let sum = 0;
-      for (let j = 0; j < x.length; j++) sum += a[j] * b[j] * Math.max(1, x[j] * x[j]);
-      return sum;
-    };
+    const gram = (i: number, k: number): number => weightedDot(cuts[i].slope, cuts[k].slope, x);
     this.gap = gapOf(point, this.cut);
     // With this weight, |slope|^2 + 2 weight error and the gap trade slope for error at about the same rate.
     const weight = 0.5 * this.gap * Math.max(1, Math.abs(value));
@@ -40,6 +35,15 @@ export class Certificate {
     else return;
     this.gap = gapOf(point, this.cut);
   }
+}
+
+function weightedDot(a: Float64Array, b: Float64Array, x: Float64Array): number {
+  let sum = 0;
+  for (let j = 0; j < x.length; j++) {
+    const square = x[j] * x[j];
+    sum += a[j] * b[j] * (square > 1 ? square : 1);
+  }
+  return sum;
 }
 
 function gapOf({ x, value }: Sample, { slope, locality }: Cut): number {

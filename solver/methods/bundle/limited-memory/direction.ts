@@ -58,7 +58,8 @@ export class Direction {
   afterNullStep(step: Float64Array, atPoint: Cut, atTrial: Cut): void {
     const { store, aggregate, change, d } = this;
     const usesSr1 = this.settings.updates === "bfgs-sr1";
-    const isSafe = usesSr1 && this.hasCurvature(step, atPoint, atTrial) && -dot(d, change) - dot(aggregate.slope, step) < 0;
+    const isSafe =
+      usesSr1 && this.hasCurvature(step, atPoint, atTrial) && -dot(d, change) - dot(aggregate.slope, step) < 0;
     this.aggregateWith(atPoint, atTrial);
     this.nullSteps++;
     // An update that raised w would undo what the null steps have gained.

@@ -95,7 +95,11 @@ export class LineSearch {
   /** Lengthens a serious step while the function falls almost as steeply at its end as at its start. */
   private async extend(from: Sample, first: number, { d, predicted }: Direction): Promise<void> {
     const { trial, spare } = this;
-    for (let t = first, trials = 0; trials < MOST_TRIALS / 2 && dot(d, trial.cut.slope) < -STEEP_SHARE * predicted; trials++) {
+    for (
+      let t = first, trials = 0;
+      trials < MOST_TRIALS / 2 && dot(d, trial.cut.slope) < -STEEP_SHARE * predicted;
+      trials++
+    ) {
       t *= 2;
       if (!(await this.probe(spare, from, t, d)) || spare.value >= trial.value) break;
       trial.copy(spare);

@@ -1,5 +1,6 @@
 // The limited memory bundle method of Haarala, Miettinen and Mäkelä, with the options of Karmitsa's manual (2007).
 import type { OracleProblem } from "../../../forms/oracle/problem";
+import { maxAbs } from "../../../linalg/vector";
 import type { OracleMethod, OracleOutcome, OracleRun } from "../oracle-method";
 import { Certificate } from "./certificate";
 import { Direction } from "./direction";
@@ -7,10 +8,15 @@ import { LineSearch, Sample } from "./line-search";
 import { OPTIONS, readSettings } from "./options";
 import { Progress } from "./progress";
 
-/** More pairs are stored once the predicted descent is within this factor of the tolerance. */
+/** More pairs are stored once the gap is within this factor of the tolerance. */
 const NEAR_END = 1e3;
-/** Restarts in a row try these multiples of the identity, since nothing says that 1 suits the function's units. */
-const RESTART_UNITS = [1, 1e-2, 1e2, 1e-4, 1e4, 1e-6];
+
+/** Restarts in a row try several multiples of the identity, since nothing says that 1 suits the function's units. */
+function restartUnit(restarts: number, { x, cut }: Sample): number {
+  const acrossThePoint = Math.max(1, maxAbs(x)) / (maxAbs(cut.slope) || 1);
+  const units = [1, 1e-2, 1e2 * acrossThePoint, 1e-4, acrossThePoint, 1e-6];
+  return units[(restarts - 1) % units.length];
+}
 
 async function minimize({ oracle, start, isConvex }: OracleProblem, run: OracleRun): Promise<OracleOutcome> {
   const n = start.length;
@@ -29,25 +35,24 @@ async function minimize({ oracle, start, isConvex }: OracleProblem, run: OracleR
 
   while (certificate.gap > run.tol) {
     const kind = await search.run(point, direction);
-    if (kind !== "failed") {
-      certificate.improve(point, trial.cut, direction.aggregate);
-      search.remember(trial.cut);
-    }
+    if (kind !== "failed") search.remember(trial.cut);
     if (kind === "serious") {
-      for (const cut of [certificate.cut, ...search.cuts]) cut.follow(step, trial.cut.distance, trial.value - point.value);
+      for (const cut of [certificate.cut, ...search.cuts])
+        cut.follow(step, trial.cut.distance, trial.value - point.value);
       trial.cut.offset = trial.cut.distance = 0;
       direction.afterSeriousStep(step, point.cut, trial.cut);
       point.copy(trial);
     } else if (kind === "null") direction.afterNullStep(step, point.cut, trial.cut);
-    certificate.improve(point, point.cut, direction.aggregate);
+    certificate.improve(point, kind === "null" ? trial.cut : point.cut, direction.aggregate);
 
     const { predicted, nullSteps, store } = direction;
     const cells = [predicted, nullSteps, store.kept.length];
     if (!(await run.step({ x: point.x, value: point.value, gap: certificate.gap, cells }))) break;
-    if (predicted <= NEAR_END * run.tol * Math.max(1, Math.abs(point.value))) store.grow();
+    if (certificate.gap <= NEAR_END * run.tol) store.grow();
 
     const verdict = progress.judge(kind, point.value, certificate.gap);
-    if (verdict === "restart") direction.restart(point.cut, RESTART_UNITS[(progress.restarts - 1) % RESTART_UNITS.length]);
+    if (verdict === "restart")
+      direction.restart(point.cut, restartUnit(progress.restarts, point));
     if (verdict === "stop") {
       run.log("The value and the gap have stopped falling, and restarts do not help.");
       break;

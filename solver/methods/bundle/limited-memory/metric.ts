@@ -1,7 +1,7 @@
 // The compact forms of Byrd, Nocedal and Schnabel (1994) for an inverse Hessian D. R is the upper triangle of S'U,
 // and C is its diagonal.
-import { dot, setScaled } from "../../../linalg/vector";
-import type { Pair, PairStore } from "./pairs";
+import { setScaled } from "../../../linalg/vector";
+import { type Pair, type PairStore, project } from "./pairs";
 
 /** out := D v, for a positive definite D. */
 export type Metric = (out: Float64Array, v: Float64Array) => void;
@@ -18,14 +18,15 @@ export function bfgsMetric(store: PairStore, pairs: readonly Pair[], scale: numb
   const m = pairs.length;
   const [p, q] = [new Float64Array(m), new Float64Array(m)];
   return (out, v) => {
+    const along = pairs.map((pair) => project(pair, v));
     for (let i = m - 1; i >= 0; i--) {
-      let sum = dot(pairs[i].s, v);
+      let sum = along[i][0];
       for (let k = i + 1; k < m; k++) sum -= store.su(pairs[i], pairs[k]) * p[k];
       p[i] = sum / store.su(pairs[i], pairs[i]);
     }
     setScaled(out, scale, v);
     pairs.forEach((pair, i) => {
-      let sum = -scale * dot(pair.u, v);
+      let sum = -scale * along[i][1];
       for (let k = 0; k < m; k++) sum += scale * store.uu(pair, pairs[k]) * p[k];
       for (let k = 0; k < i; k++) sum -= store.su(pairs[k], pair) * q[k];
       q[i] = p[i] + sum / store.su(pair, pair);
@@ -80,13 +81,14 @@ export function sr1Metric(store: PairStore, pairs: readonly Pair[], scale = 1): 
       used.map((older) => store.su(pair, older) - store.ss(older, pair) / scale),
       curvature - store.ss(pair, pair) / scale,
     );
-    if (!(next.pivot > LEAST_PIVOT * scale * store.uu(pair, pair) && nextOfInverse.pivot > LEAST_PIVOT * curvature)) continue;
+    if (!(next.pivot > LEAST_PIVOT * scale * store.uu(pair, pair) && nextOfInverse.pivot > LEAST_PIVOT * curvature))
+      continue;
     middle.append(next);
     middleOfInverse.append(nextOfInverse);
     used.push(pair);
   }
   return (out, v) => {
-    const weights = middle.solve(used.map(({ s, u }) => scale * dot(u, v) - dot(s, v)));
+    const weights = middle.solve(used.map((pair) => project(pair, v)).map(([sv, uv]) => scale * uv - sv));
     setScaled(out, scale, v);
     used.forEach((pair, i) => addPair(out, pair, weights[i], -scale * weights[i]));
   };

@@ -8,7 +8,13 @@ export const OPTIONS = {
     choices: ["bfgs-sr1", "bfgs"],
     description: "BFGS after serious steps and SR1 after null steps, or BFGS alone (the LBB variant).",
   },
-  pairs: { name: "stored_pairs", default: 7, range: [1, 200], whole: true, description: "Correction pairs kept at first." },
+  pairs: {
+    name: "stored_pairs",
+    default: 7,
+    range: [1, 200],
+    whole: true,
+    description: "Correction pairs kept at first.",
+  },
   mostPairs: {
     name: "max_stored_pairs",
     default: 15,
@@ -28,7 +34,13 @@ export const OPTIONS = {
     choices: ["su/uu", "ss/su"],
     description: "The factor that scales BFGS, from the last step s and the change u of the subgradient.",
   },
-  cuts: { name: "step_cuts", default: 10, range: [1, 200], whole: true, description: "Cuts kept to choose the first trial step." },
+  cuts: {
+    name: "step_cuts",
+    default: 10,
+    range: [1, 200],
+    whole: true,
+    description: "Cuts kept to choose the first trial step.",
+  },
   stepCap: {
     name: "step_cap",
     default: 1.5,
@@ -74,6 +86,8 @@ type ValueOf<Spec> = Spec extends { choices: readonly (infer Choice)[] } ? Choic
 export type Settings = { readonly [Key in keyof typeof OPTIONS]: ValueOf<(typeof OPTIONS)[Key]> };
 
 export function readSettings(run: Pick<OracleRun, "option">, isConvex: boolean): Settings {
-  const settings = Object.fromEntries(Object.entries(OPTIONS).map(([key, spec]) => [key, run.option(spec)])) as Settings;
+  const settings = Object.fromEntries(
+    Object.entries(OPTIONS).map(([key, spec]) => [key, run.option(spec)]),
+  ) as Settings;
   return isConvex ? { ...settings, distanceWeight: 0 } : settings;
 }

@@ -1,10 +1,19 @@
-import { dot } from "../../../linalg/vector";
-
 /** A step s and the change u of the subgradient along it. `slot` is its place in the tables of products. */
 export interface Pair {
   readonly slot: number;
   readonly s: Float64Array;
   readonly u: Float64Array;
+}
+
+/** s'v and u'v. One pass for both is about twice as fast as two. */
+export function project({ s, u }: Pair, v: Float64Array): [number, number] {
+  let alongStep = 0;
+  let alongChange = 0;
+  for (let j = 0; j < v.length; j++) {
+    alongStep += s[j] * v[j];
+    alongChange += u[j] * v[j];
+  }
+  return [alongStep, alongChange];
 }
 
 /** The last few pairs and their inner products. A new pair is drafted first, so that it can still be turned down. */
@@ -54,10 +63,10 @@ export class PairStore {
     const { ss, su, uu } = this.products;
     for (const pair of pairs) {
       const [across, down] = [this.place(fresh, pair), this.place(pair, fresh)];
-      ss[across] = ss[down] = dot(s, pair.s);
-      uu[across] = uu[down] = dot(u, pair.u);
-      su[across] = dot(s, pair.u);
-      su[down] = dot(pair.s, u);
+      [ss[across], su[across]] = project(pair, s);
+      [su[down], uu[down]] = project(pair, u);
+      ss[down] = ss[across];
+      uu[across] = uu[down];
     }
     return pairs;
   }

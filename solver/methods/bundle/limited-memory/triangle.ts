@@ -28,6 +28,9 @@ export function bestMix(gram: (i: number, k: number) => number, costs: Triple): 
   if (first > 0 && second > 0 && first + second < 1) candidates.push([first, second, 1 - first - second]);
 
   const valueOf = (mix: Triple): number =>
-    mix.reduce((sum, weight, i) => sum + weight * (2 * costs[i] + g[i][0] * mix[0] + g[i][1] * mix[1] + g[i][2] * mix[2]), 0);
+    mix.reduce(
+      (sum, weight, i) => sum + weight * (2 * costs[i] + g[i][0] * mix[0] + g[i][1] * mix[1] + g[i][2] * mix[2]),
+      0,
+    );
   return candidates.reduce((best, mix) => (valueOf(mix) < valueOf(best) ? mix : best));
 }
