@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it, vi } from "vitest";
 import { stationarityGap } from "../../../solver/forms/oracle/problem";
-import { dot } from "../../../solver/linalg/vector";
+import { dot, setScaled } from "../../../solver/linalg/vector";
 import { LIMITED_MEMORY_BUNDLE } from "../../../solver/methods/bundle/limited-memory/method";
 import { bfgsMetric, sr1Metric } from "../../../solver/methods/bundle/limited-memory/metric";
 import { OPTIONS } from "../../../solver/methods/bundle/limited-memory/options";
@@ -149,7 +149,14 @@ describe("limited-memory-bundle", () => {
       { max_stored_pairs: 7 },
       ...OPTIONS.scaling.choices.map((choice) => ({ metric_scaling: choice })),
     ];
-    const runs = await Promise.all(variants.map((options) => minimize(problemsOfSize(10).lq, { options })));
+    // A curvature near 1 lets the scale fall inside the interval.
+    const { maxq } = problemsOfSize(10);
+    const oracle = (x, g) => {
+      const { value } = maxq.oracle(x, g);
+      setScaled(g, 1 / 8, g);
+      return { value: value / 8 };
+    };
+    const runs = await Promise.all(variants.map((options) => minimize({ ...maxq, oracle }, { options })));
     for (const { error } of runs) expect(error).toBeLessThan(1e-4);
     expect(new Set(runs.map(({ x }) => x.join())).size).toBe(variants.length);
   });

@@ -9,6 +9,7 @@ const STEEP_SHARE = 0.9;
 const LEAST_SHRINK = 0.1;
 /** A cut through the point itself would otherwise ask for a step of 0. */
 const LEAST_FIRST_STEP = 1e-6;
+const DOUBLINGS = 12;
 const MOST_TRIALS = 60;
 
 export type StepKind = "serious" | "null" | "failed";
@@ -100,7 +101,8 @@ export class LineSearch {
       trials < MOST_TRIALS / 2 && dot(d, trial.cut.slope) < -STEEP_SHARE * predicted;
       trials++
     ) {
-      t *= 2;
+      // After many doublings, the function may well fall without end.
+      t *= trials < DOUBLINGS ? 2 : 100;
       if (!(await this.probe(spare, from, t, d)) || spare.value >= trial.value) break;
       trial.copy(spare);
       this.measure(from);

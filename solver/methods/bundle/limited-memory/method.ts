@@ -51,8 +51,7 @@ async function minimize({ oracle, start, isConvex }: OracleProblem, run: OracleR
     if (certificate.gap <= NEAR_END * run.tol) store.grow();
 
     const verdict = progress.judge(kind, point.value, certificate.gap);
-    if (verdict === "restart")
-      direction.restart(point.cut, restartUnit(progress.restarts, point));
+    if (verdict === "restart") direction.restart(point.cut, restartUnit(progress.restarts, point));
     if (verdict === "stop") {
       run.log("The value and the gap have stopped falling, and restarts do not help.");
       break;
