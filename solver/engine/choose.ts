@@ -9,20 +9,21 @@ export interface Choice {
   readonly reason?: string;
 }
 
-function automaticChoice(fitting: readonly Method[], problem: Problem): Choice {
-  for (const method of fitting) {
-    const reason = method.claim?.(problem);
+/** It asks as few methods as it can, since a refusal may take a pass over the model. */
+function automaticChoice(problem: Problem): Choice | undefined {
+  for (const method of METHODS) {
+    const reason = method.claim && !refusalOf(method, problem) && method.claim(problem);
     if (reason) return { method, reason };
   }
-  return { method: fitting[0] };
+  const method = METHODS.find((general) => !refusalOf(general, problem));
+  return method && { method };
 }
 
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
 export function chooseMethod(id: string, problem: Problem): Choice {
-  const fitting = METHODS.filter((method) => !refusalOf(method, problem));
   const asked = METHODS.find((method) => method.id === id);
-  if (asked && fitting.includes(asked)) return { method: asked };
-  if (!asked && fitting.length > 0) return automaticChoice(fitting, problem);
+  const choice = asked ? !refusalOf(asked, problem) && { method: asked } : automaticChoice(problem);
+  if (choice) return choice;
 
   const handled = (method: Method): number =>
     [...problem.structure.traits.keys()].filter((trait) => method.handles.includes(trait)).length;
@@ -34,6 +35,7 @@ export function chooseMethod(id: string, problem: Problem): Choice {
       `This problem is valid, but no method of Slater takes it yet: ${description}.`,
       at,
     );
+  const fitting = METHODS.filter((method) => !refusalOf(method, problem));
   const others =
     fitting.length > 0
       ? `Use ${listed(
