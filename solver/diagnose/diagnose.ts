@@ -35,6 +35,7 @@ export class Diagnosis {
   async run({ traits }: Structure, interruption: () => Interruption | undefined): Promise<void> {
     try {
       await this.bench.checkpoint();
+      if (traits.has("integer")) return;
       if (traits.has("nonconvex")) await this.examineConvexCore();
       else await this.examineInterior();
       await this.explainStatus(!traits.has("nonconvex"));

@@ -1,7 +1,7 @@
 import { FILE_START, InputError } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
-import { METHODS, refusalOf } from "../methods/registry";
+import { METHODS, generalMethodFor, refusalOf } from "../methods/registry";
 
 export interface Choice {
   readonly method: Method;
@@ -9,20 +9,24 @@ export interface Choice {
   readonly reason?: string;
 }
 
+function isWithinTraits({ handles }: Method, { structure }: Problem): boolean {
+  return [...structure.traits.keys()].every((trait) => handles.includes(trait));
+}
+
 /** It asks as few methods as it can, since a refusal may take a pass over the model. */
-function automaticChoice(problem: Problem): Choice | undefined {
+function automaticChoice(problem: Problem, tol: number): Choice | undefined {
   for (const method of METHODS) {
-    const reason = method.claim && !refusalOf(method, problem) && method.claim(problem);
-    if (reason) return { method, reason };
+    const reason = isWithinTraits(method, problem) && method.claim?.(problem, tol);
+    if (reason && !refusalOf(method, problem)) return { method, reason };
   }
-  const method = METHODS.find((general) => !refusalOf(general, problem));
+  const method = generalMethodFor(problem);
   return method && { method };
 }
 
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */
-export function chooseMethod(id: string, problem: Problem): Choice {
+export function chooseMethod(id: string, problem: Problem, tol: number): Choice {
   const asked = METHODS.find((method) => method.id === id);
-  const choice = asked ? !refusalOf(asked, problem) && { method: asked } : automaticChoice(problem);
+  const choice = asked ? !refusalOf(asked, problem) && { method: asked } : automaticChoice(problem, tol);
   if (choice) return choice;
 
   const handled = (method: Method): number =>

@@ -6,7 +6,7 @@ import { Diagnosis } from "../diagnose/diagnose";
 import { Workbench } from "../diagnose/workbench";
 import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
-import { fallbackFor } from "../methods/registry";
+import { fallbackFor, generalMethodFor } from "../methods/registry";
 import { GRACE, verify, type Verdict } from "../verify/verify";
 import { chooseMethod } from "./choose";
 import { findingFor } from "./failure";
@@ -35,7 +35,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const { instance, structure } = problem;
   const settings = new Settings(instance.model.options, options);
   const asked = String(settings.value(GENERAL_OPTIONS.method));
-  const choice = chooseMethod(asked, problem);
+  const choice = chooseMethod(asked, problem, settings.number(GENERAL_OPTIONS.tol));
   let { method } = choice;
   const unused = settings
     .unusedBy(method.options)
@@ -51,7 +51,12 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   let run = session.begin(method, settings);
   let candidate = await method.run(problem, run);
   let verdict = verify(instance, candidate, run.tol, session.interruption);
-  const fallback = asked === "auto" && verdict.status === "inaccurate" ? fallbackFor(method, problem) : undefined;
+  const isOpen = asked === "auto" && verdict.status === "inaccurate";
+  const fallback = isOpen
+    ? choice.reason
+      ? generalMethodFor(problem, method)
+      : fallbackFor(method, problem)
+    : undefined;
   if (fallback) {
     session.log(`Method: ${fallback.id} (chosen by auto, since ${method.id} ended inaccurate)`);
     run = session.begin(fallback, settings);

@@ -54,8 +54,8 @@ export interface Method {
   readonly handles: readonly Trait[];
   /** Any further reason not to take a problem. */
   refuse?(problem: Problem): Occurrence | undefined;
-  /** Of a problem that it takes: why `auto` should choose it over the general methods, as a clause for the log. */
-  claim?(problem: Problem): string | undefined;
+  /** Of a problem whose traits it handles: why `auto` should choose it over the general methods, as a clause for the log. */
+  claim?(problem: Problem, tol: number): string | undefined;
   readonly options: readonly OptionSpec[];
   readonly columns: readonly LogColumn[];
   run(problem: Problem, run: Run): Promise<Candidate>;

@@ -27,6 +27,8 @@ export const METHODS: readonly Method[] = [
   ...ORACLE_METHODS.map(methodOnModel),
 ];
 
+const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
+
 /** Why a method does not take a problem, or undefined if it does. */
 export function refusalOf(method: Method, problem: Problem): Occurrence | undefined {
   const unhandled = [...problem.structure.traits].filter(([trait]) => !method.handles.includes(trait));
@@ -38,8 +40,14 @@ export function refusalOf(method: Method, problem: Problem): Occurrence | undefi
 
 /** The method that `auto` tries next when `method` ends inaccurate, if there is one. */
 export function fallbackFor(method: Method, problem: Problem): Method | undefined {
-  const bundle = METHODS.find(({ id }) => id === bundleFor(problem));
-  const next =
-    method === INTERIOR_POINT ? [SIMPLEX] : method === NONLINEAR ? [bundle] : method === bundle ? [NONLINEAR] : [];
-  return next.find((other) => other && !refusalOf(other, problem));
+  const id = method === INTERIOR_POINT ? SIMPLEX.id : method === NONLINEAR ? bundleFor(problem) : undefined;
+  return METHODS.find((next) => next.id === id && !refusalOf(next, problem));
+}
+
+/** The method that `auto` would have taken, had `special` not claimed the problem. */
+export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
+  // A problem that was claimed for its size would only exhaust the memory.
+  if (special && problem.instance.unknowns > MOST_UNKNOWNS_FOR_SECOND_TRY) return undefined;
+  const method = METHODS.find((general) => !refusalOf(general, problem));
+  return method === special ? undefined : method;
 }

@@ -31,6 +31,8 @@ export type Evidence =
       readonly isConvex: boolean;
       readonly multipliers: readonly Multiplier[];
     }
+  /** The least bound over the leaves of a search for whole values. Infinity says that no leaf has a feasible point. */
+  | { readonly kind: "search"; readonly bound: number }
   /** A direction along which the candidate's point is claimed to stay feasible and improve without end. */
   | { readonly kind: "ray"; readonly direction: Float64Array };
 

@@ -6,6 +6,7 @@ import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
 import { dot } from "../linalg/vector";
 import type { Block, Instance } from "../model/instance";
+import { integerColumns, withWholeEntries } from "../model/integers";
 import { dualBound, type DualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
 import { certify, type Certification } from "./certify";
@@ -133,12 +134,15 @@ export function verify(
   const reduced =
     evidence?.kind === "reduction" && evidence.program.convex ? checkedReduction(evidence, GRACE * tol) : undefined;
   if (reduced === "infeasible") return { status: "infeasible", multipliers: [] };
+  if (evidence?.kind === "search" && evidence.bound === Infinity && !x)
+    return { status: "infeasible", multipliers: [] };
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
-  const point = runToEnd(certify(instance, x, tol, interruption ? HURRIED_EFFORT : 1));
+  const point = runToEnd(certify(instance, withWholeEntries(instance, x), tol, interruption ? HURRIED_EFFORT : 1));
   const accuracy = interruption ? tol : GRACE * tol;
   const wasCutShort = point.unproved.length > 0 && (interruption || restsOnHorizon(evidence, point));
-  const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost) && !wasCutShort;
+  const isWhole = integerColumns(instance).every((j) => Math.abs(point.x[j] - Math.round(point.x[j])) <= 1e-9);
+  const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost) && isWhole && !wasCutShort;
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
     if (ray) return { status: "unbounded", point, multipliers: [], ray };
@@ -151,7 +155,8 @@ export function verify(
     return { status: evidence.isConvex ? "optimal" : "locally_optimal", ...found, bound: undefined };
   }
   const multipliers = evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : [];
-  const claimed = instance.model.objective ? (reduced ?? boundFrom(evidence, GRACE * tol)) : 0;
+  const searched = evidence?.kind === "search" && Number.isFinite(evidence.bound) ? evidence.bound : undefined;
+  const claimed = instance.model.objective ? (reduced ?? searched ?? boundFrom(evidence, GRACE * tol)) : 0;
   const bound =
     claimed === undefined || !instance.model.objective
       ? claimed
