@@ -10,10 +10,11 @@ export type * from "../solver/base/view";
 
 export const LANGUAGE_ID = "slater";
 /** The language ids of the formats in which solvers exchange problems. */
-export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps"> = new Map([
+export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps" | "sb"> = new Map([
   ["sdpa", "sdpa"],
   ["cbf", "cbf"],
   ["mps", "mps"],
+  ["sb", "sb"],
 ]);
 export const PROBLEM_LANGUAGES = [LANGUAGE_ID, ...EXCHANGE_LANGUAGES.keys()];
 

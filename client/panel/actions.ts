@@ -37,7 +37,7 @@ export async function exportNumbers(
     return;
   }
   // A MATLAB script needs a name that is an identifier.
-  const stem = `${record.label.replace(/\.(slater|dat-s|cbf|[mq]ps)(\.gz)?$/i, "")}_${what}`.replace(
+  const stem = `${record.label.replace(/\.(slater|dat-s|cbf|[mq]ps|sb)(\.gz)?$/i, "")}_${what}`.replace(
     /[^\p{L}\p{N}]/gu,
     "_",
   );

@@ -5,6 +5,10 @@ export const LIMITS = {
   graphDepth: 1200,
   arrayEntries: 1e8,
   variables: 3e7,
+  /** The order of matrices that are held sparse or as factors. */
+  factoredOrder: 1e7,
+  /** Their coefficients, once they are written out. */
+  expandedTerms: 2e7,
   /** Expression nodes and constraint members held at one time. */
   expandedItems: 8e6,
   /** Steps of generators and entries of arrays computed while a model is built. */

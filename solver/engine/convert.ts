@@ -31,7 +31,7 @@ function bytesOf(...parts: Iterable<string>[]): Buffer {
 
 function targetFormat(target: string): ExchangeFormat {
   const format = formatOfPath(target);
-  if (format !== undefined && format !== "slater") return format;
+  if (format !== undefined && format !== "slater" && format !== "sb") return format;
   const message = `The name ${target} shows no format to write. End it in .dat-s, .cbf, .mps or .qps, with or without .gz.`;
   throw new InputError("usage", message, FILE_START);
 }

@@ -6,7 +6,7 @@ import { quoted } from "../base/wording";
 import { lintFindings } from "../diagnose/lints";
 import { nonconvexFindings } from "../diagnose/nonconvex";
 import { fileSource, readUnpackedText, textSource } from "../formats/byte-source";
-import { FORMATS, formatOfPath, type ExchangeFormat, type Format } from "../formats/exchange/formats";
+import { READERS, formatOfPath, type ReadFormat, type Format } from "../formats/exchange/formats";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
@@ -103,7 +103,7 @@ export function loadLanguage(
 
 function loadExchange(
   input: Input,
-  format: ExchangeFormat,
+  format: ReadFormat,
   { params = {}, quick }: CheckOptions,
   poll?: () => void,
 ): Loaded {
@@ -114,7 +114,7 @@ function loadExchange(
       `There is no parameter ${quoted(param)}: only a .slater file has parameters.`,
       FILE_START,
     );
-  const file = FORMATS[format].read(typeof input === "string" ? textSource(input) : fileSource(input.file), poll);
+  const file = READERS[format].read(typeof input === "string" ? textSource(input) : fileSource(input.file), poll);
   const model = modelOfFile(file);
   const blocks = model.constraints.flatMap((constraint) =>
     [...constraint.members()].flatMap((member) => blocksOf(constraint, member)),
@@ -127,8 +127,8 @@ function loadExchange(
 
 function formatOf({ format, path: problemPath = "" }: CheckOptions): Format {
   if (format === undefined) return formatOfPath(problemPath) ?? "slater";
-  if (format === "slater" || Object.hasOwn(FORMATS, format)) return format;
-  throw new InputError("usage", `The format is "slater", "sdpa", "cbf" or "mps", not "${format}".`, FILE_START);
+  if (format === "slater" || Object.hasOwn(READERS, format)) return format;
+  throw new InputError("usage", `The format is "slater", "sdpa", "cbf", "mps" or "sb", not "${format}".`, FILE_START);
 }
 
 /** Input to problem: all that happens before a method is chosen. */

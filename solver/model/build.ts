@@ -81,7 +81,7 @@ function rereads(operation: Operation, shape: Shape, input: Node): boolean {
 type CommonFields = Pick<Operation, "op"> & Partial<Record<"data" | "signs" | "fn" | "entries" | "variable", unknown>>;
 
 function make(operation: Operation, shape: Shape, args: readonly Node[], at: Location): Node {
-  checkArraySize(shape, at);
+  if (operation.op !== "affine" || !operation.map.structured) checkArraySize(shape, at);
   announceWork(WORK_PER_NODE + args.length / 2);
   const inputs = operation.op === "choice" || operation.op === "supremum" ? inputsOf({ ...operation, args }) : args;
   let highest = 0;

@@ -1,8 +1,22 @@
-// The problem of an SDPA, CBF or MPS file as a model like any other.
+// The problem of an SDPA, CBF, MPS or SBmethod file as a model like any other.
 import type { Location } from "../base/finding";
 import type { FileConstraint, FileObjective, FileProblem, FileVariable } from "../formats/exchange/problem";
 import { trianglePlace } from "../linalg/affine-rows";
-import { constant, matmul, minus, plus, scalar, select, sparseAffine, stacked, transpose, variableNode } from "./build";
+import {
+  aggregate,
+  constant,
+  matmul,
+  minus,
+  plus,
+  scalar,
+  select,
+  sparseAffine,
+  stacked,
+  times,
+  transpose,
+  variableNode,
+} from "./build";
+import { LAMBDA_MAX } from "./functions/aggregate";
 import type { Node, Variable } from "./graph";
 import { unknownCount, type Constraint, type Model, type Objective, type Requirement } from "./model";
 import { SparseMap } from "./sparse-map";
@@ -53,9 +67,18 @@ class ModelMaker {
     this.unknowns = variableNode(first.rows === size && !first.symmetric ? first : whole);
   }
 
-  objective({ sense, at, linear, quadratic }: FileObjective): Objective {
+  objective({ sense, at, linear, quadratic, eigenvalue }: FileObjective): Objective {
     const { unknowns } = this;
     const affine = sparseAffine(new SparseMap(linear, 0, 1), unknowns, at);
+    if (eigenvalue) {
+      const { weight, order, matrices } = eigenvalue;
+      const matrix = sparseAffine(new SparseMap({ matrices, at }, 0, order, true), unknowns, at);
+      return {
+        sense,
+        at,
+        expression: plus(times(scalar(weight, at), aggregate(LAMBDA_MAX, matrix, at), at), affine, at),
+      };
+    }
     if (!quadratic) return { sense, at, expression: affine };
     const { rows, at: quadraticAt } = quadratic;
     const left = select(unknowns, rows.row, { rows: rows.row.length, cols: 1 }, quadraticAt);

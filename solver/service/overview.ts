@@ -2,7 +2,7 @@
 import type { Finding } from "../base/finding";
 import { findingFor } from "../engine/failure";
 import { load } from "../engine/load";
-import type { ExchangeFormat } from "../formats/exchange/formats";
+import type { ReadFormat } from "../formats/exchange/formats";
 import type { Problem } from "../methods/method";
 import type { Source } from "./source";
 
@@ -24,7 +24,7 @@ export function overviewOfSource({ tree: { statements }, findings, loaded }: Sou
   return { findings, problem: loaded?.problem, headLine: head?.at.line };
 }
 
-export function overviewOfExchange(text: string, format: ExchangeFormat): Overview {
+export function overviewOfExchange(text: string, format: ReadFormat): Overview {
   if (!/\S/.test(text)) return { findings: [] };
   if (text.length > MOST_CHARACTERS_WHILE_TYPING) return { findings: [], headLine: 1 };
   try {

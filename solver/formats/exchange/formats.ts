@@ -3,6 +3,7 @@ import type { Writer } from "./output";
 import type { FileProblem } from "./problem";
 import { readCbf } from "./read-cbf";
 import { readMps } from "./read-mps";
+import { readSb } from "./read-sb";
 import { readSdpa } from "./read-sdpa";
 import { writeCbf } from "./write-cbf";
 import { writeMps } from "./write-mps";
@@ -10,7 +11,9 @@ import { writeSdpa } from "./write-sdpa";
 
 /** The formats in which solvers exchange problems. `mps` includes QPS. */
 export type ExchangeFormat = "sdpa" | "cbf" | "mps";
-export type Format = "slater" | ExchangeFormat;
+/** SBmethod files are read, but not written. */
+export type ReadFormat = ExchangeFormat | "sb";
+export type Format = "slater" | ReadFormat;
 
 interface FormatSpec {
   /** Throws an InputError at the first fault. */
@@ -26,12 +29,15 @@ export const FORMATS: Record<ExchangeFormat, FormatSpec> = {
   mps: { read: readMps, write: writeMps, comment: "*" },
 };
 
+export const READERS: Record<ReadFormat, Pick<FormatSpec, "read">> = { ...FORMATS, sb: { read: readSb } };
+
 const BY_EXTENSION = new Map<string, Format>([
   ["slater", "slater"],
   ["dat-s", "sdpa"],
   ["cbf", "cbf"],
   ["mps", "mps"],
   ["qps", "mps"],
+  ["sb", "sb"],
 ]);
 
 /** The format that a file's name shows, whatever its case and with or without `.gz`. */

@@ -2,6 +2,7 @@ import type { Finding, Location } from "../../base/finding";
 import { InputError } from "../../base/input-error";
 import { LIMITS } from "../../base/limits";
 import type { AffineRows } from "../../linalg/affine-rows";
+import type { StructuredMatrix } from "../../linalg/pencil/pencil";
 
 export interface FileVariable {
   readonly name: string;
@@ -38,9 +39,15 @@ export interface FileObjective {
   readonly linear: AffineRows;
   /** The cost gains x'Tx, with T these rows. */
   readonly quadratic?: { readonly rows: AffineRows; readonly at: Location };
+  /** Or it gains weight λmax(Σ x[i] matrices[i] + the last matrix). */
+  readonly eigenvalue?: {
+    readonly weight: number;
+    readonly order: number;
+    readonly matrices: readonly StructuredMatrix[];
+  };
 }
 
-/** What an SDPA, CBF or MPS file states. The variables take their columns in order. */
+/** What an SDPA, CBF, MPS or SBmethod file states. The variables take their columns in order. */
 export interface FileProblem {
   readonly variables: readonly FileVariable[];
   readonly objective?: FileObjective;
