@@ -1,0 +1,301 @@
+import { addGram, choleskyInto, multiplyInto, solveLower, solveLowerRows, solveLowerTransposed } from "../../linalg/dense";
+import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
+import { addScaled, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { restartMultipliers } from "./restart";
+
+/** rows w + constant lies in a second-order cone, or is nonnegative if there is one row. */
+export interface Inequality {
+  readonly rows: Float64Array;
+  readonly constant: Float64Array;
+}
+
+/** An inequality within a set. Only the set writes to it. */
+export interface Cut {
+  /** In the set's own coordinates. */
+  readonly rows: Float64Array;
+  /** At the set's point. */
+  readonly slack: Float64Array;
+  /** The multiplier divided by the weight. At the centre it is the inverse of the slack. */
+  readonly unit: Float64Array;
+  weight: number;
+}
+
+/** `empty`: the multipliers show that there is no interior. `stalled`: rounding hides the centre. */
+export type Centring = "centred" | "empty" | "stalled";
+
+/** The distance from the centre, in the local norm, at which centring ends. */
+const PROXIMITY = 0.15;
+const RESTART_STEP = 0.6;
+const MOST_NEWTON_STEPS = 150;
+/** When a pivot keeps less than this share of its diagonal entry, the coordinates are changed. */
+const POOR_PIVOT = 1e-5;
+/** A cut that is left out keeps this share of its rows, which settles directions that no other cut sees. */
+const GHOST = 1e-6;
+
+/**
+ * A bounded convex set given by linear and second-order cone cuts, and its weighted analytic centre. Centring takes
+ * Newton steps in the multipliers, so a new cut may cut off the point by any depth.
+ */
+export class LocalizationSet {
+  readonly point: Float64Array;
+  newtonSteps = 0;
+  private cuts: Cut[] = [];
+  /** The point moves by basis times a step in the set's own coordinates, in which a thin set stays round. */
+  private readonly basis: Float64Array;
+  private readonly factor: Float64Array;
+  private scaled = new Float64Array(0);
+  /** Whether the multipliers cancel the rows, and whether `factor` belongs to them. */
+  private isBalanced = false;
+  private isFactored = false;
+
+  constructor(start: Float64Array) {
+    const n = start.length;
+    this.point = start.slice();
+    this.factor = new Float64Array(n * n);
+    this.basis = new Float64Array(n * n);
+    for (let j = 0; j < n; j++) this.basis[j * n + j] = 1;
+  }
+
+  get size(): number {
+    return this.cuts.length;
+  }
+
+  /** Adds cuts at once, and moves the multipliers to a start from which few Newton steps reach the new centre. */
+  add(inequalities: readonly Inequality[]): Cut[] {
+    const n = this.point.length;
+    const added = inequalities.map(({ rows, constant }): Cut => {
+      const local = new Float64Array(rows.length);
+      multiplyInto(local, rows, this.basis, constant.length, n, n);
+      const slack = constant.map((entry, i) => entry + dot(rows.subarray(i * n, (i + 1) * n), this.point));
+      const [least, greatest] = coneEigenvalues(slack);
+      const floor = least > 0 ? 1e-3 * greatest : maxAbs(slack) + maxAbs(local) || 1;
+      const unit = withEigenvalues(slack, 1 / Math.max(least, floor), 1 / Math.max(greatest, floor));
+      return { rows: local, slack, unit, weight: 1 };
+    });
+    if (added.length === 0) return added;
+    if (!(this.isBalanced && this.isFactored && this.restart(added))) this.isBalanced = false;
+    this.isFactored = false;
+    this.cuts = this.cuts.concat(added);
+    return added;
+  }
+
+  drop(cuts: readonly Cut[]): void {
+    const gone = new Set(cuts);
+    this.cuts = this.cuts.filter((cut) => !gone.has(cut));
+    if (gone.size > 0) this.isBalanced = this.isFactored = false;
+  }
+
+  /** Adds to the constant of the cut's first row. */
+  loosen(cut: Cut, amount: number): void {
+    cut.slack[0] += amount;
+  }
+
+  reweigh(cut: Cut, weight: number): void {
+    setScaled(cut.unit, cut.weight / weight, cut.unit);
+    cut.weight = weight;
+    this.isFactored = false;
+  }
+
+  /** For each cut, about its share in shaping the set near the centre. A linear cut has at most 1. */
+  relevance(cuts: readonly Cut[]): number[] {
+    const n = this.point.length;
+    if (!this.isFactored) this.factorize();
+    const rows = this.scaledRows(cuts);
+    solveLowerRows(this.factor, n, rows, rows.length / n);
+    let next = 0;
+    return cuts.map((cut) => {
+      const own = rows.subarray(next, (next += cut.rows.length));
+      return dot(own, own);
+    });
+  }
+
+  recentre(): Centring {
+    for (let step = 0; step < MOST_NEWTON_STEPS; step++) {
+      if (!this.factorize()) return "stalled";
+      this.newtonSteps++;
+      const move = this.newtonMove();
+      if (!Number.isFinite(maxAbs(move))) return "stalled";
+      this.moveBy(move);
+      const changes = this.cuts.map(({ unit, slack }) => scaledChange(unit, slack));
+      const distance = Math.sqrt(this.cuts.reduce((sum, { weight }, k) => sum + weight * dot(changes[k], changes[k]), 0));
+      if (this.isBalanced && distance <= PROXIMITY) return "centred";
+
+      const length = this.stepLength(changes);
+      this.cuts.forEach(({ unit }, k) => {
+        scaleByRoot(changes[k], unit, changes[k]);
+        addScaled(unit, length, changes[k]);
+      });
+      this.isFactored = false;
+      this.isBalanced ||= length === 1;
+      if (!this.isBalanced) continue;
+      if (this.cuts.reduce((sum, cut) => sum + cut.weight * dot(cut.unit, cut.slack), 0) < 0) return "empty";
+    }
+    return "stalled";
+  }
+
+  /** Multipliers in the cones that cancel the rows of all cuts. */
+  multipliers(): Map<Cut, Float64Array> {
+    return new Map(this.cuts.map((cut) => [cut, cut.unit.map((entry) => entry * cut.weight)]));
+  }
+
+  /** The nearest multipliers that cancel the rows without some cuts, if they are in the cones. */
+  multipliersWithout(left: ReadonlySet<Cut>): Map<Cut, Float64Array> | undefined {
+    const n = this.point.length;
+    const kept = this.cuts.filter((cut) => !left.has(cut));
+    const factor = new Float64Array(n * n);
+    if (choleskyOf(factor, this.gram(left), n) === 0) return undefined;
+    const found = new Map(kept.map((cut) => [cut, cut.unit.map((entry) => entry * cut.weight)]));
+    // The second pass takes up what rounding and the ghosts leave.
+    for (let pass = 0; pass < 2; pass++) {
+      const move = new Float64Array(n);
+      for (const [cut, x] of found) addRows(move, cut.rows, x, 1);
+      solveLower(factor, n, move);
+      solveLowerTransposed(factor, n, move);
+      for (const [cut, x] of found) {
+        const change = rowProducts(cut, move);
+        scaleByRoot(change, cut.unit, change);
+        scaleByRoot(change, cut.unit, change);
+        addScaled(x, -cut.weight, change);
+        if (!(coneEigenvalues(x)[0] >= 0)) return undefined;
+      }
+    }
+    return found;
+  }
+
+  /** Gives new cuts their multipliers, and moves the others within their unit ball so that the rows still cancel. */
+  private restart(added: readonly Cut[]): boolean {
+    const n = this.point.length;
+    const sizes = added.map(({ slack }) => slack.length);
+    const count = sizes.reduce((sum, size) => sum + size, 0);
+    const whitened = new Float64Array(count * n);
+    added.reduce((next, { rows }) => (whitened.set(rows, next), next + rows.length), 0);
+    solveLowerRows(this.factor, n, whitened, count);
+    const z = restartMultipliers(whitened, sizes, n);
+    if (!z) return false;
+    const move = new Float64Array(n);
+    addRows(move, whitened, z, 1);
+    // An eigenvalue is at most sqrt(2) times the length, so this step stays inside.
+    const length = RESTART_STEP / Math.max(1, Math.sqrt(dot(move, move)));
+    solveLowerTransposed(this.factor, n, move);
+    for (const cut of this.cuts) {
+      const change = rowProducts(cut, move);
+      scaleByRoot(change, cut.unit, change);
+      scaleByRoot(change, cut.unit, change);
+      addScaled(cut.unit, -length, change);
+    }
+    let next = 0;
+    for (const { unit } of added) setScaled(unit, length, z.subarray(next, (next += unit.length)));
+    return true;
+  }
+
+  /** To the point whose slacks come nearest to the inverses of the multipliers. */
+  private newtonMove(): Float64Array {
+    const n = this.point.length;
+    const move = new Float64Array(n);
+    for (const { rows, slack, unit, weight } of this.cuts) {
+      const pull = scaledChange(unit, slack);
+      pull[0] += 1;
+      scaleByRoot(pull, unit, pull);
+      addRows(move, rows, pull, weight);
+    }
+    solveLower(this.factor, n, move);
+    solveLowerTransposed(this.factor, n, move);
+    return move;
+  }
+
+  private moveBy(move: Float64Array): void {
+    const { point, basis } = this;
+    const n = point.length;
+    for (let j = 0; j < n; j++) point[j] += dot(basis.subarray(j * n, (j + 1) * n), move);
+    for (const cut of this.cuts) addScaled(cut.slack, 1, rowProducts(cut, move));
+  }
+
+  /** The best step for the primal barrier. Until the rows cancel, a full step is preferred, which makes them. */
+  private stepLength(changes: readonly Float64Array[]): number {
+    const rates = changes.map(coneEigenvalues);
+    const reach = 1 / rates.reduce((most, [least]) => Math.max(most, -least), 1e-3);
+    if (!this.isBalanced) return reach > 1.1 ? 1 : 0.8 * reach;
+    const slopeAt = (length: number): number => {
+      let slope = 0;
+      for (let k = 0; k < rates.length; k++) {
+        const a = rates[k][0];
+        const b = rates[k][1];
+        const own = a * a * (1 - length / (1 + length * a)) + b * b * (1 - length / (1 + length * b));
+        slope += this.cuts[k].weight * own;
+      }
+      return slope;
+    };
+    let [low, high] = [0, 0.99 * reach];
+    while (high - low > 0.02 * high && high > 1e-12) {
+      const middle = (low + high) / 2;
+      if (slopeAt(middle) > 0) low = middle;
+      else high = middle;
+    }
+    return (low + high) / 2;
+  }
+
+  /** A view that lasts until the next call. */
+  private scaledRows(cuts: readonly Cut[], ghosts?: ReadonlySet<Cut>): Float64Array {
+    const total = cuts.reduce((sum, { rows }) => sum + rows.length, 0);
+    if (this.scaled.length < total) this.scaled = new Float64Array(2 * total);
+    let next = 0;
+    for (const cut of cuts) {
+      const factor = Math.sqrt(cut.weight) * (ghosts?.has(cut) ? GHOST : 1);
+      scaleByRoot(this.scaled.subarray(next, (next += cut.rows.length)), cut.unit, cut.rows, this.point.length, factor);
+    }
+    return this.scaled.subarray(0, total);
+  }
+
+  private gram(ghosts?: ReadonlySet<Cut>): Float64Array {
+    const n = this.point.length;
+    const [gram, rows] = [new Float64Array(n * n), this.scaledRows(this.cuts, ghosts)];
+    if (n > 0) addGram(gram, rows, n, rows.length / n, "columns");
+    return gram;
+  }
+
+  private factorize(): boolean {
+    const n = this.point.length;
+    for (let attempt = 0; attempt < 4; attempt++) {
+      const quality = choleskyOf(this.factor, this.gram(), n);
+      if (quality === 0) break;
+      if (quality > POOR_PIVOT) return (this.isFactored = true);
+      solveLowerRows(this.factor, n, this.basis, n);
+      for (const { rows, slack } of this.cuts) for (let i = 0; i < slack.length; i++) solveLower(this.factor, n, rows.subarray(i * n, (i + 1) * n));
+    }
+    return false;
+  }
+}
+
+/** The Newton step of a multiplier, in the scale where that multiplier is (1, 0, ..., 0). */
+function scaledChange(unit: Float64Array, slack: Float64Array): Float64Array {
+  const change = new Float64Array(slack.length);
+  scaleByRoot(change, unit, slack, 1, -1);
+  change[0] += 1;
+  return change;
+}
+
+function rowProducts({ rows, slack }: Cut, move: Float64Array): Float64Array {
+  const products = new Float64Array(slack.length);
+  for (let i = 0, p = 0; i < products.length; i++) {
+    let sum = 0;
+    for (let j = 0; j < move.length; j++) sum += rows[p++] * move[j];
+    products[i] = sum;
+  }
+  return products;
+}
+
+function addRows(sum: Float64Array, rows: Float64Array, weights: Float64Array, factor: number): void {
+  for (let i = 0, p = 0; i < weights.length; i++)
+    for (let j = 0, weight = factor * weights[i]; j < sum.length; j++) sum[j] += weight * rows[p++];
+}
+
+/** Factors with the least shift that works. Gives the least share of a diagonal entry left in its pivot, or 0. */
+function choleskyOf(factor: Float64Array, gram: Float64Array, n: number): number {
+  for (let shift = 1e-14; !choleskyInto(factor, gram, n); shift *= 100) {
+    if (shift > 1e-6) return 0;
+    for (let j = 0; j < n; j++) gram[j * n + j] *= 1 + shift;
+  }
+  let quality = 1;
+  for (let j = 0; j < n; j++) quality = Math.min(quality, factor[j * n + j] ** 2 / gram[j * n + j]);
+  return quality || 0;
+}
