@@ -1,4 +1,4 @@
-import { multiplyInto } from "./dense";
+import { addGram, choleskyInto, multiplyInto, solveLower, solveLowerTransposed } from "./dense";
 import type { SparseMatrix } from "./sparse";
 import { addScaled, dot, maxAbs, setScaled } from "./vector";
 
@@ -73,6 +73,19 @@ export class EliminatedRows {
     const x = this.direction(w);
     addScaled(x, 1, this.origin);
     return x;
+  }
+
+  /** The solution nearest to x. */
+  nearest(x: Float64Array): Float64Array {
+    const [n, f] = [x.length, this.free.length];
+    if (!this.basis) return x.slice();
+    const gram = new Float64Array(f * f);
+    addGram(gram, this.basis, f, n, "rows");
+    choleskyInto(gram, gram, f);
+    const w = this.slope(x.map((entry, j) => entry - this.origin[j]));
+    solveLower(gram, f, w);
+    solveLowerTransposed(gram, f, w);
+    return this.point(w);
   }
 
   /** N'g: the slope of g'x in w. */
