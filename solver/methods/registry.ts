@@ -12,6 +12,7 @@ import { NEWTON_EXCHANGE } from "./semi-infinite/newton-exchange";
 import { REFINED_EXCHANGE } from "./semi-infinite/refined-exchange/method";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 import { SIMPLEX } from "./simplex/method";
+import { ANALYTIC_CENTER } from "./analytic-center/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -25,6 +26,7 @@ export const METHODS: readonly Method[] = [
   DISCRETIZATION,
   SIP_BRANCH_AND_BOUND,
   ...ORACLE_METHODS.map(methodOnModel),
+  ANALYTIC_CENTER,
 ];
 
 const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
