@@ -13,6 +13,7 @@ import { REFINED_EXCHANGE } from "./semi-infinite/refined-exchange/method";
 import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 import { SIMPLEX } from "./simplex/method";
 import { ANALYTIC_CENTER } from "./analytic-center/method";
+import { PENALTY_BARRIER } from "./penalty-barrier/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -27,6 +28,7 @@ export const METHODS: readonly Method[] = [
   SIP_BRANCH_AND_BOUND,
   ...ORACLE_METHODS.map(methodOnModel),
   ANALYTIC_CENTER,
+  PENALTY_BARRIER,
 ];
 
 const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
