@@ -14,6 +14,7 @@ import { REGULARIZED_EXCHANGE } from "./semi-infinite/regularized-exchange";
 import { SIMPLEX } from "./simplex/method";
 import { ANALYTIC_CENTER } from "./analytic-center/method";
 import { PENALTY_BARRIER } from "./penalty-barrier/method";
+import { PROJECTIVE_CUTTING_PLANE } from "./projective/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -29,6 +30,7 @@ export const METHODS: readonly Method[] = [
   ...ORACLE_METHODS.map(methodOnModel),
   ANALYTIC_CENTER,
   PENALTY_BARRIER,
+  PROJECTIVE_CUTTING_PLANE,
 ];
 
 const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
