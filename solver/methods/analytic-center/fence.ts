@@ -2,8 +2,11 @@ import { coneEigenvalues } from "../../linalg/jordan";
 import type { Cut, Inequality, LocalizationSet } from "./localization";
 
 const GROWTH = 1.5;
-/** The centre is near the fence beyond this share of the way to it. */
-const NEAR = 0.8;
+/**
+ * The centre is near the fence within this share of the radius over the number of cuts. The fence then holds back
+ * about as much of the objective as all cuts leave open.
+ */
+const NEAR = 0.25;
 
 /** An artificial ball or box about the start, which keeps the set bounded and gives way to the centre. */
 export class Fence {
@@ -36,7 +39,7 @@ export class Fence {
 
   /** Moves out the sides that the centre is near. Returns whether there were any. */
   giveWay(): boolean {
-    const near = [...this.radii].filter(([{ slack }, radius]) => coneEigenvalues(slack)[0] < (1 - NEAR) * radius);
+    const near = [...this.radii].filter(([{ slack }, radius]) => coneEigenvalues(slack)[0] < (NEAR * radius) / this.set.size);
     for (const [cut] of near) this.move(cut, GROWTH);
     return near.length > 0;
   }

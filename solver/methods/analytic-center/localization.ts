@@ -26,7 +26,7 @@ export type Centring = "centred" | "empty" | "stalled";
 /** The distance from the centre, in the local norm, at which centring ends. */
 const PROXIMITY = 0.15;
 const RESTART_STEP = 0.6;
-const MOST_NEWTON_STEPS = 150;
+const MOST_NEWTON_STEPS = 300;
 /** When a pivot keeps less than this share of its diagonal entry, the coordinates are changed. */
 const POOR_PIVOT = 1e-5;
 /** A cut that is left out keeps this share of its rows, which settles directions that no other cut sees. */

@@ -43,6 +43,7 @@ export interface EigenCut {
 
 /** Finds the least eigenvalues of a block at one point after another, and makes cuts of their vectors. */
 export class EigenOracle {
+  private violated = Infinity;
   private last: Float64Array | undefined;
 
   constructor(
@@ -54,7 +55,7 @@ export class EigenOracle {
   query(y: Float64Array, accuracy: number): { least: number; cuts: EigenCut[] } {
     const { block } = this;
     const { values, vectors, residuals } = extremeEigenpairs(block.at(y), {
-      count: this.mostVectors,
+      count: Math.min(this.mostVectors, this.violated + 2),
       end: "smallest",
       start: this.last,
       tolerance: accuracy,
@@ -62,6 +63,7 @@ export class EigenOracle {
     });
     this.last = vectors;
     const count = Math.max(1, values.filter((value) => value < 0).length);
+    this.violated = count;
     return { least: values[0] - residuals[0], cuts: cutsFrom(block, vectors.subarray(0, count * block.order), count) };
   }
 }
