@@ -21,6 +21,8 @@ import { checkedSetting, type CheckOptions } from "./options";
 
 /** For the curvature tests and the lints of a quick check. */
 const REVIEW_SHARES: Shares = { total: 1e6, most: 4e5, least: 1000 };
+/** A model that took more work to build gets only the lints of a quick check: evaluating it doubles its memory. */
+const MOST_WORK_FULLY_LINTED = 1e8;
 const MOST_CACHED_NUMBERS = 2e7;
 /** Checking while typing reads the same tables again and again. */
 const tables = new Map<string, { stamp: string; table: Table }>();
@@ -80,10 +82,11 @@ export function loadLanguage(
   const instance = instanceOf(analysis.model, analysis.blocks);
   const allowance = new Allowance(quick ? REVIEW_SHARES : undefined);
   const structure = structureOf(instance, allowance);
+  const isHuge = analysis.elaborator.meter.spent > MOST_WORK_FULLY_LINTED;
   const findings = [
     ...analysis.findings,
     ...nonconvexFindings(structure.nonconvexities, instance, analysis.partlyBounded),
-    ...lintFindings(analysis, instance, allowance),
+    ...lintFindings(analysis, instance, isHuge ? new Allowance(REVIEW_SHARES) : allowance),
   ];
   for (const setting of analysis.model.options) {
     try {

@@ -10,7 +10,7 @@ import { Quadrature, type Rules } from "../model/quadrature/quadrature";
 import { Skipped, type Allowance } from "../model/work";
 import { arrayOf } from "./elaborate/arithmetic";
 import { constraintMembers } from "./elaborate/constraints";
-import { declareVariables, parameterValue } from "./elaborate/declarations";
+import { declareVariables, parameterFamily, parameterValue } from "./elaborate/declarations";
 import { Elaborator } from "./elaborate/elaborator";
 import { declareRandom } from "./elaborate/randoms";
 import { CERTAIN_CODES } from "./elaborate/sketch";
@@ -116,7 +116,11 @@ class Analyser {
     const { elaborator } = this;
     switch (statement.kind) {
       case "param":
-        return elaborator.bind(statement.name, this.overridden(statement) ?? parameterValue(statement, elaborator));
+        return elaborator.bind(
+          statement.name,
+          this.overridden(statement) ??
+            (statement.binders.length > 2 ? parameterFamily : parameterValue)(statement, elaborator),
+        );
       case "def":
         elaborator.define(statement);
         if (statement.parameters.length === 0) elaborator.value(statement.name);
@@ -148,6 +152,12 @@ class Analyser {
     const { params = {} } = this.options;
     const { name, at } = statement;
     if (!Object.hasOwn(params, name.text)) return undefined;
+    if (statement.binders.length > 2)
+      throw new InputError(
+        "usage",
+        `${quoted(name.text)} has three indices, so no value can be given for it. Set the parameters that it is made from.`,
+        at,
+      );
     try {
       const value = this.givenValue(params[name.text], statement);
       if (statement.binders.length === 0) return value;

@@ -3,6 +3,7 @@ import type { Finding, Fix, Location } from "../base/finding";
 import { listed, quoted } from "../base/wording";
 import { Allowance } from "../model/work";
 import { analyse, type Analysis, type AnalysisOptions } from "./analyse";
+import { isFamily } from "./elaborate/family";
 import { shapeOf } from "./elaborate/value";
 import { isSet } from "./elaborate/sets";
 import { applyEdits, insertionAfter, replacement } from "./fixes";
@@ -96,7 +97,11 @@ class Guesser {
     const { declaration } = expression;
     if (!declaration || declaration.kind === "index") return !declaration;
     const meaning = declaration.kind === "argument" ? undefined : this.analysis.elaborator.meaningOf(expression);
-    return meaning !== undefined && (isSet(meaning) || shapeOf(meaning).rows * shapeOf(meaning).cols === 1);
+    return (
+      meaning !== undefined &&
+      !isFamily(meaning) &&
+      (isSet(meaning) || shapeOf(meaning).rows * shapeOf(meaning).cols === 1)
+    );
   }
 
   /** A `'` after each operand that has none, then each `'` taken away. */

@@ -1,5 +1,6 @@
 import { brief, listed } from "../base/wording";
 import { describeCurvature } from "../forms/curvature-of";
+import type { Family } from "../language/elaborate/family";
 import type { SetValue } from "../language/elaborate/sets";
 import {
   described,
@@ -94,6 +95,10 @@ export function factsOf({ loaded }: Source, observed: Observed | undefined): str
   const summary =
     facts.filter(Boolean).join(", ") + (isComplete ? "" : ` (in its first ${observed.values.length} cases)`);
   return paragraphs(summary, isOneConstant ? codeBlock(`= ${literalOf(values[0])}`) : undefined);
+}
+
+export function familyFacts({ axes: [members, rows, cols] }: Family): string {
+  return `a family of ${members.length} constant ${rows.length}×${cols.length} ${members.length === 1 ? "matrix" : "matrices"}`;
 }
 
 export function setFacts(set: SetValue): string {

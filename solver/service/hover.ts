@@ -1,9 +1,10 @@
+import { isFamily } from "../language/elaborate/family";
 import { isSet } from "../language/elaborate/sets";
 import { namesDeclaredBy } from "../language/resolve";
 import type { Token } from "../language/syntax/tokens";
 import { type Expression, type ExpressionOf, ungrouped } from "../language/syntax/tree";
 import { commentOn, KIND_WORDS } from "./declarations";
-import { factsOf, setFacts } from "./facts";
+import { factsOf, familyFacts, setFacts } from "./facts";
 import { codeBlock, paragraphs } from "./markdown";
 import type { Entity, Occurrence } from "./names";
 import { ATTRIBUTES, builtinUsage, KEYWORD_NOTES, methodNote, optionNote, OPTIONS } from "./reference";
@@ -29,6 +30,7 @@ function entityFacts(source: Source, { kind, at, statement, scope }: Entity): st
   const name = namesDeclaredBy(statement).find((declared) => declared.at.start === at.start);
   const meaning = name && source.loaded?.analysis.elaborator.meaningOf(name);
   if (meaning === undefined) return undefined;
+  if (isFamily(meaning)) return familyFacts(meaning);
   return isSet(meaning) ? setFacts(meaning) : factsOf(source, { values: [meaning], count: 1 });
 }
 

@@ -46,9 +46,10 @@ function vectorsOf(factor: WrittenFactor, columns: readonly number[], order: num
     return { rank, value };
   }
   const wanted = new Set(columns);
-  const { row: column, col: index, value } = arraysOf(factor.triples.filter(([column]) => wanted.has(column)));
+  const triples = factor.triples.filter(([column]) => wanted.has(column));
+  const { col: index, value } = arraysOf(triples);
   const start = new Int32Array(rank + 1);
-  for (let k = 0, p = 0; k < rank; start[++k] = p) while (column[p] === columns[k]) p++;
+  for (let k = 0, p = 0; k < rank; start[++k] = p) while (triples[p]?.[0] === columns[k]) p++;
   return { rank, value, start, index };
 }
 

@@ -27,6 +27,8 @@ export interface Builtin {
   readonly reduce?: (generator: ExpressionOf<"generator">, call: Call) => Value;
   /** In place of `apply`, for a built-in that decides itself how its arguments are evaluated. */
   readonly expand?: (call: Call) => Value;
+  /** What `apply` gives for one or two real numbers, for compiled expressions. NaN leaves the case to `apply`. */
+  readonly onNumbers?: (a: number, b: number) => number;
   /** The position of the argument that may be text. */
   readonly takesText?: number;
   readonly readsShapeOnly?: boolean;

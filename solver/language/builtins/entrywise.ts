@@ -9,6 +9,7 @@ import {
   conjugate,
   divideEntrywise,
   exponential,
+  scalarValue,
   subtract,
   timesEntrywise,
 } from "../elaborate/arithmetic";
@@ -53,24 +54,41 @@ export function modulus(x: Value, { name, at }: Call): Value {
     : applyScalar(scalar.ABS, name, x, at);
 }
 
-function smooth(name: string, fn: scalar.ScalarFunction, summary: string): Builtin {
-  return builtin(name, "x", `${summary}, entry by entry.`, ([x], call) => applyScalar(fn, call.name, x, call.at));
+function onNumbersOf(fn: scalar.ScalarFunction): Partial<Builtin> {
+  return { onNumbers: (x) => scalarValue(fn, x) };
 }
 
-function dataOnly(name: string, forms: string, summary: string, apply: NonNullable<Builtin["apply"]>): Builtin {
-  return builtin(name, forms, `${summary}, entry by entry, where no variable is involved.`, (args, call) => {
+function smooth(name: string, fn: scalar.ScalarFunction, summary: string): Builtin {
+  return builtin(
+    name,
+    "x",
+    `${summary}, entry by entry.`,
+    ([x], call) => applyScalar(fn, call.name, x, call.at),
+    onNumbersOf(fn),
+  );
+}
+
+function dataOnly(
+  name: string,
+  forms: string,
+  summary: string,
+  apply: NonNullable<Builtin["apply"]>,
+  more: Partial<Builtin>,
+): Builtin {
+  const checked: Builtin["apply"] = (args, call) => {
     requireNoVariable(args, call);
     return apply(args, call);
-  });
+  };
+  return builtin(name, forms, `${summary}, entry by entry, where no variable is involved.`, checked, more);
 }
 
 function stepped(fn: scalar.ScalarFunction, summary: string): Builtin {
-  return dataOnly(fn.name, "x", summary, ([x], call) => applyScalar(fn, call.name, x, call.at));
+  return dataOnly(fn.name, "x", summary, ([x], call) => applyScalar(fn, call.name, x, call.at), onNumbersOf(fn));
 }
 
 /** A function of whole numbers. */
 function counting(name: string, forms: string, summary: string, count: (n: number, k: number) => number): Builtin {
-  return dataOnly(name, forms, summary, ([n, k = 0], call) => {
+  const apply: Builtin["apply"] = ([n, k = 0], call) => {
     const what = `An argument of ${call.name}`;
     const counted = (a: number, b: number): number =>
       count(wholeNumber(a, what, call.at, 0), wholeNumber(b, what, call.at));
@@ -83,7 +101,10 @@ function counting(name: string, forms: string, summary: string, count: (n: numbe
       counted,
     );
     return valueOf(build.constant(data, shape, call.at));
-  });
+  };
+  const onNumbers = (n: number, k: number): number =>
+    Number.isInteger(n) && n >= 0 && Number.isInteger(k) ? count(n, k) : NaN;
+  return dataOnly(name, forms, summary, apply, { onNumbers });
 }
 
 function factorial(n: number): number {
@@ -98,11 +119,13 @@ function binomial(n: number, k: number): number {
   return product;
 }
 
+export function numberRemainder(a: number, b: number): number {
+  const rest = a % b;
+  return rest !== 0 && rest < 0 !== b < 0 ? rest + b : rest + 0;
+}
+
 function remainder([a, b]: readonly Value[], { name, at }: Call): Value {
-  if (typeof a === "number" && typeof b === "number" && b !== 0) {
-    const rest = checkedNumber(a % b, at);
-    return rest !== 0 && rest < 0 !== b < 0 ? rest + b : rest + 0;
-  }
+  if (typeof a === "number" && typeof b === "number" && b !== 0) return checkedNumber(numberRemainder(a, b), at);
   return subtract(a, timesEntrywise(b, applyScalar(scalar.FLOOR, name, divideEntrywise(a, b, at), at), at), at);
 }
 
@@ -122,14 +145,30 @@ function chebyshev([k, t]: readonly Value[], call: Call): Value {
   return applyScalar(scalar.chebyshevFunction(degree), call.name, t, call.at);
 }
 
+/** A high degree is left to `chebyshev`, which counts its work. */
+function numberChebyshev(degree: number, t: number): number {
+  if (!Number.isInteger(degree) || degree < 0 || degree > 1000) return NaN;
+  return degree === 0 ? 1 : degree === 1 ? t : scalarValue(scalar.chebyshevFunction(degree), t);
+}
+
 export const ENTRYWISE: readonly Builtin[] = [
-  builtin("abs", "x", "The absolute value, or the modulus of a complex number, entry by entry. Convex.", ([x], call) =>
-    modulus(x, call),
+  builtin(
+    "abs",
+    "x",
+    "The absolute value, or the modulus of a complex number, entry by entry. Convex.",
+    ([x], call) => modulus(x, call),
+    onNumbersOf(scalar.ABS),
   ),
-  builtin("exp", "x", "The exponential of a real or complex number, entry by entry. Convex.", ([x], call) =>
-    exponential(x, call.at),
+  builtin(
+    "exp",
+    "x",
+    "The exponential of a real or complex number, entry by entry. Convex.",
+    ([x], call) => exponential(x, call.at),
+    onNumbersOf(scalar.EXP),
   ),
-  builtin("pos", "x", "max(x, 0), entry by entry. Convex.", ([x], call) => pairwise("max", x, 0, call)),
+  builtin("pos", "x", "max(x, 0), entry by entry. Convex.", ([x], call) => pairwise("max", x, 0, call), {
+    onNumbers: (x) => Math.max(x, 0),
+  }),
   smooth("sqrt", scalar.SQRT, "The square root"),
   smooth("log", scalar.LOG, "The natural logarithm"),
   smooth("log10", scalar.LOG10, "The logarithm to base 10"),
@@ -147,11 +186,15 @@ export const ENTRYWISE: readonly Builtin[] = [
   stepped(scalar.CEIL, "Rounds up"),
   stepped(scalar.ROUND, "Rounds to the nearest whole number, and halves away from zero"),
   stepped(scalar.SIGN, "-1, 0 or 1"),
-  dataOnly("mod", "a, b", "The remainder of a / b, with the sign of b", remainder),
-  dataOnly("atan2", "y, x", "The angle of the point (x, y)", ([y, x], call) => pairwise("atan2", y, x, call)),
+  dataOnly("mod", "a, b", "The remainder of a / b, with the sign of b", remainder, { onNumbers: numberRemainder }),
+  dataOnly("atan2", "y, x", "The angle of the point (x, y)", ([y, x], call) => pairwise("atan2", y, x, call), {
+    onNumbers: Math.atan2,
+  }),
   counting("factorial", "n", "1 * 2 * … * n", factorial),
   counting("binomial", "n, k", "The number of ways to choose k things out of n", binomial),
-  builtin("chebyshev", "k, t", "The Chebyshev polynomial of the first kind and of degree k, at t.", chebyshev),
+  builtin("chebyshev", "k, t", "The Chebyshev polynomial of the first kind and of degree k, at t.", chebyshev, {
+    onNumbers: numberChebyshev,
+  }),
   builtin("real", "z", "The real part, entry by entry.", ([z], { at }) => valueOf(realPart(z, at))),
   builtin("imag", "z", "The imaginary part, entry by entry.", ([z], { at }) => valueOf(imaginaryPart(z, at))),
   builtin("conj", "z", "The complex conjugate, entry by entry.", ([z], { at }) => conjugate(z, at)),

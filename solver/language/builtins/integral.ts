@@ -137,7 +137,11 @@ function over([clause, ...inner]: readonly Clause[], generator: ExpressionOf<"ge
 
 function integral(generator: ExpressionOf<"generator">, call: Call): Value {
   const [first] = generator.clauses;
-  if (first.kind === "binder" && first.set && call.context.set(first.set).set !== "continuum") {
+  if (
+    first.kind === "binder" &&
+    first.set &&
+    (first.names.length > 1 || call.context.set(first.set).set !== "continuum")
+  ) {
     const message = "An integral runs over an interval `[a, b]`. For a finite set write `sum`.";
     throw new InputError("set", message, first.set.at);
   }

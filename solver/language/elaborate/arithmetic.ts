@@ -135,11 +135,17 @@ export function divide(a: Value, b: Value, at: Location): Value {
   );
 }
 
+/** NaN outside the function's domain, which a pole at zero is not part of. */
+export function scalarValue(fn: ScalarFunction, x: number): number {
+  const y = fn.value(x);
+  return x !== 0 || Number.isFinite(y) ? y : NaN;
+}
+
 /** `name` is how the user spelled the function. */
 export function applyScalar(fn: ScalarFunction, name: string, a: Value, at: Location): Value {
   const defined = (x: number): number => {
-    const y = fn.value(x);
-    if (!Number.isNaN(y) && (x !== 0 || Number.isFinite(y))) return y;
+    const y = scalarValue(fn, x);
+    if (!Number.isNaN(y)) return y;
     throw new InputError("value", `${name} is undefined at ${brief(x)}.`, at);
   };
   if (typeof a === "number") return defined(a);
@@ -188,9 +194,17 @@ export function arrayOf(entries: readonly Value[], shape: Shape, at: Location): 
   return combineParts(entries, at, (parts) => build.reshaped(build.stacked(parts, at), shape, at));
 }
 
+/** NaN where the power is undefined. */
+export function numberPower(a: number, p: number): number {
+  if (p === 2) return a * a;
+  if (a > 0) return a ** p;
+  if (Number.isNaN(a) || Number.isNaN(p)) return NaN;
+  return p === 0 ? 1 : p === 1 ? a : scalarValue(powerFunction(p), a);
+}
+
 export function powerEntrywise(a: Value, b: Value, at: Location): Value {
-  if (typeof b === "number")
-    return typeof a === "number" && a > 0 ? checkedNumber(a ** b, at) : constantPower(a, b, at);
+  if (typeof a === "number" && typeof b === "number" && a > 0) return checkedNumber(numberPower(a, b), at);
+  if (typeof b === "number") return constantPower(a, b, at);
   checkConformable([a, b], "take powers of", at);
   if (b.im) return exponential(timesEntrywise(b, applyScalar(LOG, "A complex power", a, at), at), at);
   if (build.isConstant(b.re)) {

@@ -6,10 +6,12 @@ import { Skipped } from "../../model/work";
 import type { Span } from "../syntax/tokens";
 import { isLiteralZero, type Binder, type Clause, type Expression, type ExpressionOf } from "../syntax/tree";
 import { arrayOf } from "./arithmetic";
+import { CompiledEntries } from "./compiled-entries";
 import type { Context } from "./context";
 import { affordableTerms } from "./iteration";
 import { memberAt, type FiniteSet } from "./sets";
 import { sketch } from "./sketch";
+import { tableRows } from "./table-rows";
 import { combineParts, described, isScalar, shapeOf, valueOf, type Value } from "./value";
 
 interface Cell {
@@ -103,7 +105,7 @@ export function bracketsValue({ rows, hasSemicolon, at }: ExpressionOf<"brackets
   );
 }
 
-function finiteSetOf(binder: Binder, context: Context): FiniteSet {
+export function finiteSetOf(binder: Binder, context: Context): FiniteSet {
   const set = binder.set && !binder.size && binder.names.length === 1 ? context.set(binder.set) : undefined;
   if (set && set.set !== "continuum") return set;
   throw new InputError("set", "The entries of an array are counted by a finite set, such as `1..n`.", binder.at);
@@ -147,19 +149,30 @@ function sketchedTable(
   return { value: sketch(corners[0], shape, at, context), sets };
 }
 
+function compiledVector(
+  binder: Binder,
+  set: FiniteSet,
+  body: Expression,
+  at: Span,
+  context: Context,
+): Value | undefined {
+  const shape = { rows: set.count, cols: 1 };
+  build.checkArraySize(shape, at);
+  const entries = CompiledEntries.of(body, binder.names, shape, context);
+  entries?.append(set, at);
+  return entries?.value(at);
+}
+
 /** An array with one scalar entry for each value of one or two indices. */
 export function tabulate(binders: readonly Binder[], body: Expression, at: Span, context: Context): Tabulated {
   const [down, across] = binders;
-  if (binders.length > 2)
-    throw new InputError(
-      "unsupported",
-      "An array has one or two indices. For a family of matrices use `def A(k) = […]`.",
-      binders[2].at,
-    );
   const sketched = context.meter.quick && sketchedTable(binders, body, at, context);
   if (sketched) return sketched;
   const sets = [finiteSetOf(down, context)];
+  const vector = !across && compiledVector(down, sets[0], body, at, context);
+  if (vector) return { value: vector, sets };
   const entries: Value[] = [];
+  let compiled: CompiledEntries | undefined;
   const shape: { rows: number; cols: number } = { rows: sets[0].count, cols: 1 };
   for (let i = 0; i < shape.rows; i++) {
     context.bind(down.names[0], memberAt(sets[0], i));
@@ -174,12 +187,17 @@ export function tabulate(binders: readonly Binder[], body: Expression, at: Span,
     }
     build.checkArraySize(shape, at);
     context.meter.spend(1 + shape.cols, at);
+    if (set && i === 0) compiled = CompiledEntries.of(body, [down.names[0], across.names[0]], shape, context);
+    if (set && compiled) {
+      compiled.append(set, at, memberAt(sets[0], i));
+      continue;
+    }
     for (let j = 0; j < shape.cols; j++) {
       if (set) context.bind(across.names[0], memberAt(set, j));
       entries.push(scalarEntry(context.value(body), body));
     }
   }
-  return { value: arrayOf(entries, shape satisfies Shape, at), sets };
+  return { value: compiled?.value(at) ?? arrayOf(entries, shape satisfies Shape, at), sets };
 }
 
 function scalarEntry(value: Value, body: Expression): Value {
@@ -187,19 +205,27 @@ function scalarEntry(value: Value, body: Expression): Value {
   throw new InputError("shape", `An entry must be a scalar, but this is ${described(value)}.`, body.at);
 }
 
-function isBinder(clause: Clause): clause is Binder {
-  return clause.kind === "binder";
+function isPlainIndex(clause: Clause): clause is Binder {
+  return clause.kind === "binder" && clause.names.length === 1;
 }
 
 /** Two plain indices give a matrix. Anything else gives a vector, whose parts may themselves be vectors. */
 export function comprehension(generator: ExpressionOf<"generator">, context: Context): Value {
   const { clauses, body, at } = generator;
-  if (clauses.length === 2 && clauses.every(isBinder)) return tabulate(clauses, body, at, context).value;
+  if (clauses.length === 2 && clauses.every(isPlainIndex)) return tabulate(clauses, body, at, context).value;
+  const [first] = clauses;
+  if (clauses.length === 1 && isPlainIndex(first) && !first.size && first.set && !context.meter.quick) {
+    // Working out a range or a name twice costs next to nothing.
+    const set = ["range", "name"].includes(first.set.kind) ? context.set(first.set) : undefined;
+    const vector = set && set.set !== "continuum" && compiledVector(first, set, body, at, context);
+    if (vector) return vector;
+  }
   const { terms, isAbridged } = affordableTerms(generator, context);
   for (const term of terms) if (shapeOf(term).cols !== 1) scalarEntry(term, body);
   if (!isAbridged) return joinedVector(terms, at);
   // Only a plain vector has a length that its ends tell.
-  if (clauses.length > 1 || !isBinder(clauses[0]) || !terms.every(isScalar)) throw new Skipped();
-  const shape = { rows: finiteSetOf(clauses[0], context).count, cols: 1 };
-  return sketch(terms[0], shape, at, context);
+  if (clauses.length > 1 || first.kind !== "binder" || !terms.every(isScalar)) throw new Skipped();
+  const { length } = first.names;
+  const rows = length > 1 ? tableRows(first, context).length / length : finiteSetOf(first, context).count;
+  return sketch(terms[0], { rows, cols: 1 }, at, context);
 }

@@ -2,7 +2,9 @@ import type { Location } from "../../base/finding";
 import type { Table } from "../../formats/table";
 import type { Condition, IndexSymbol, Variable } from "../../model/graph";
 import type { Quadrature } from "../../model/quadrature/quadrature";
+import type { CompiledScalar } from "../compile/scalar";
 import type { Expression, Name } from "../syntax/tree";
+import type { Family } from "./family";
 import type { SetValue } from "./sets";
 import type { Value } from "./value";
 import type { WorkMeter } from "./work-meter";
@@ -30,6 +32,10 @@ export interface Context {
   /** `withVariables` is for the `where` of a continuum, the one place where a condition may hold variables. */
   test(expression: Expression, withVariables?: boolean): Truth;
   set(expression: Expression): SetValue;
+  /** The parameter with three indices that the expression names, if it names one. */
+  family(expression: Expression): Family | undefined;
+  /** A fast way to the values of a scalar expression at many values of the indices, if there is one. */
+  compiled(expression: Expression, indices: readonly Name[], width: number): CompiledScalar | undefined;
   bind(name: Name, meaning: Value | SetValue): void;
   /** Throws an InputError. */
   readTable(path: string, at: Location): Table;

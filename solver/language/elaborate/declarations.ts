@@ -1,4 +1,5 @@
 import { InputError } from "../../base/input-error";
+import { LIMITS } from "../../base/limits";
 import { quoted } from "../../base/wording";
 import * as build from "../../model/build";
 import { sizeOf, type Shape, type Variable } from "../../model/graph";
@@ -6,11 +7,13 @@ import type { Constraint, Requirement } from "../../model/model";
 import type { Span } from "../syntax/tokens";
 import type { Attribute, Declarator, Expression, StatementOf } from "../syntax/tree";
 import { sameShape } from "./arithmetic";
-import { tabulate } from "./array-literals";
+import { finiteSetOf, tabulate } from "./array-literals";
 import { lessOrEqual } from "./constraints";
 import type { Context } from "./context";
+import type { Family, Subscripts } from "./family";
 import { isSetExpression } from "./indexing";
-import type { SetValue } from "./sets";
+import { memberAt, type SetValue } from "./sets";
+import { sketch } from "./sketch";
 import {
   constantData,
   describeShape,
@@ -24,6 +27,9 @@ import {
   wholeNumber,
   type Value,
 } from "./value";
+
+/** A small matrix takes as much room as this many entries. */
+const LEAST_ENTRIES_CHARGED = 50;
 
 function firstSubscript(set: SetValue, at: Span): number {
   if (set.set === "range") return set.first;
@@ -47,6 +53,48 @@ export function parameterValue({ name, binders, value: body, at }: StatementOf<"
   if (!table) return value;
   const [down, across = 1] = table.sets.map((set, k) => firstSubscript(set, binders[k].at));
   return { ...(typeof value === "number" ? { re: realPart(value, at) } : value), origin: [down, across] };
+}
+
+/** A parameter with three indices, as one matrix for each value of the first. */
+export function parameterFamily(statement: StatementOf<"param">, context: Context): Family {
+  const [{ meter }, { at }, [outer, ...binders]] = [context, statement, statement.binders];
+  if (binders.length > 2) throw new InputError("unsupported", "A parameter has at most three indices.", binders[2].at);
+  const set = finiteSetOf(outer, context);
+  const members = { first: firstSubscript(set, outer.at), length: set.count };
+  const matrixAt = (position: number): Value => {
+    meter.spend(1, at);
+    context.bind(outer.names[0], memberAt(set, position));
+    return parameterValue({ ...statement, binders }, context);
+  };
+  const layoutOf = (matrix: Value): [Subscripts, Subscripts] => {
+    const [{ rows, cols }, [down, across] = [1, 1]] = [
+      shapeOf(matrix),
+      typeof matrix === "number" ? undefined : matrix.origin,
+    ];
+    return [
+      { first: down, length: rows },
+      { first: across, length: cols },
+    ];
+  };
+  if (set.count === 0) return { matrices: [], axes: [members, members, members] };
+  const [share, before, first] = [meter.loopShare, meter.spent, matrixAt(0)];
+  const [shape, layout] = [shapeOf(first), layoutOf(first)];
+  if (set.count * Math.max(LEAST_ENTRIES_CHARGED, sizeOf(shape)) > LIMITS.arrayEntries) {
+    const message = `A ${set.count}×${shape.rows}×${shape.cols} array is too large: the limit is ${LIMITS.arrayEntries.toLocaleString("en")} entries.`;
+    throw new InputError("limit", message, at);
+  }
+  const checkedAt = (position: number): Value => {
+    const matrix = matrixAt(position);
+    if (JSON.stringify(layoutOf(matrix)) === JSON.stringify(layout)) return matrix;
+    const message = `Every matrix of a family needs the same rows and columns, but matrix ${memberAt(set, position)} has others than matrix ${members.first}.`;
+    throw new InputError("shape", message, at);
+  };
+  const matrices = new Array<Value>(set.count);
+  if (meter.hasSketch || (meter.spent - before) * set.count > share) {
+    meter.spendOnEntries(set.count, at);
+    matrices.fill(sketch(checkedAt(set.count - 1), shape, at, context));
+  } else for (let k = 0; k < set.count; k++) matrices[k] = k === 0 ? first : checkedAt(k);
+  return { matrices, axes: [members, ...layout] };
 }
 
 export interface Extent extends Shape {

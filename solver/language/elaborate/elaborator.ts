@@ -9,11 +9,13 @@ import { unknownCount } from "../../model/model";
 import type { Quadrature } from "../../model/quadrature/quadrature";
 import { Skipped } from "../../model/work";
 import { callBuiltin, constantBuiltin } from "../builtins/call";
-import type { Expression, ExpressionOf, Name, StatementOf } from "../syntax/tree";
+import { compileScalar, type CompiledScalar } from "../compile/scalar";
+import type { Expression, ExpressionOf, Name, Statement, StatementOf } from "../syntax/tree";
 import * as arithmetic from "./arithmetic";
 import { bracketsValue } from "./array-literals";
 import { compared, joined, negation, testComparison, variableInCondition } from "./conditions";
 import type { Context, Step, Truth, VariableSpec } from "./context";
+import { isFamily, type Family, type Meaning } from "./family";
 import { indexed } from "./indexing";
 import { bracesSet, intervalSet, isSet, membersOf, rangeSet, unionSet, type SetValue } from "./sets";
 import { checkedNumber, combineParts, hasVariable, partsOf, shapeOf, type Value } from "./value";
@@ -36,8 +38,8 @@ export class Elaborator implements Context {
   readonly unprovedExtrema = new Set<Location>();
 
   /** By declaration. Nothing is recursive, so one slot a name is enough. Empty where the declaration failed. */
-  private readonly meanings: (Value | SetValue | undefined)[] = [];
-  private readonly definitions = new Set<StatementOf<"def">>();
+  private readonly meanings: (Meaning | undefined)[] = [];
+  private readonly definitions = new Set<Statement>();
   private readonly calls = new Map<string, Value>();
   /** The slots of the names whose values are sketches. */
   private readonly sketched = new Set<number>();
@@ -50,7 +52,7 @@ export class Elaborator implements Context {
     private readonly observe?: (expression: Expression, value: Value) => void,
   ) {}
 
-  bind(name: Name, meaning: Value | SetValue): void {
+  bind(name: Name, meaning: Meaning): void {
     if (name.declaration) this.meanings[name.declaration.slot] = meaning;
   }
 
@@ -58,12 +60,28 @@ export class Elaborator implements Context {
     if (declaration) this.sketched.add(declaration.slot);
   }
 
-  meaningOf(name: Name): Value | SetValue | undefined {
+  meaningOf(name: Name): Meaning | undefined {
     return name.declaration && this.meanings[name.declaration.slot];
   }
 
   define(definition: StatementOf<"def">): void {
     this.definitions.add(definition);
+  }
+
+  isDefined(definition: Statement): boolean {
+    return this.definitions.has(definition);
+  }
+
+  family(expression: Expression): Family | undefined {
+    if (expression.kind !== "name" || expression.declaration?.kind !== "param") return undefined;
+    const meaning = this.meaning(expression);
+    return isFamily(meaning) ? meaning : undefined;
+  }
+
+  compiled(expression: Expression, indices: readonly Name[], width: number): CompiledScalar | undefined {
+    // An observer wants to see every part, and only the interpreter knows when the nesting gets too deep.
+    if (this.observe || this.meter.quick || this.depth > LIMITS.nesting) return undefined;
+    return compileScalar(expression, indices, width, this);
   }
 
   /** Call before each statement: an error leaves the count of nesting where it was. */
@@ -172,7 +190,7 @@ export class Elaborator implements Context {
     );
   }
 
-  private meaning(name: Name): Value | SetValue {
+  private meaning(name: Name): Meaning {
     const meaning = this.meaningOf(name);
     if (meaning === undefined) throw new Skipped();
     if (typeof meaning !== "number" && this.sketched.has(name.declaration?.slot ?? -1)) this.meter.hasSketch = true;
@@ -183,6 +201,10 @@ export class Elaborator implements Context {
     if (!name.declaration) return constantBuiltin(name);
     if (name.declaration.kind === "def") return this.called(name, [], name.at);
     const meaning = this.meaning(name);
+    if (isFamily(meaning)) {
+      const message = `${quoted(name.text)} is a family of matrices, which takes three subscripts, as in ${quoted(`${name.text}[k, :, :]`)}.`;
+      throw new InputError("index", message, name.at);
+    }
     return isSet(meaning) ? this.setAsVector(meaning, name) : meaning;
   }
 

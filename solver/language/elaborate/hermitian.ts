@@ -2,6 +2,7 @@ import type { Location } from "../../base/finding";
 import { InputError } from "../../base/input-error";
 import { brief } from "../../base/wording";
 import * as build from "../../model/build";
+import { isEvidentlySymmetric } from "../../model/evident-symmetry";
 import type { Node } from "../../model/graph";
 import { findAsymmetry } from "../../model/sampling";
 import { described, imaginaryPart, isComplex, realPart, shapeOf, type Value } from "./value";
@@ -31,7 +32,7 @@ export function squareOrder(value: Value, user: string, at: Location): number {
 export function symmetricNode(value: Value, user: string, at: Location): Node {
   const order = squareOrder(value, user, at);
   const matrix = realEmbedding(value, at);
-  const fault = findAsymmetry(matrix);
+  const fault = !isEvidentlySymmetric(matrix) && findAsymmetry(matrix);
   if (!fault) return matrix;
   const [i, j] = [(fault.row % order) + 1, (fault.col % order) + 1];
   const shown =

@@ -8,6 +8,7 @@ import type { Binder, Clause, ExpressionOf } from "../syntax/tree";
 import { compared, joined, variableInCondition } from "./conditions";
 import type { Context, Truth } from "./context";
 import { memberAt, type FiniteSet, type Interval } from "./sets";
+import { tableRows } from "./table-rows";
 import { described, isConstantValue, realNode, wholeNumber, type Value } from "./value";
 
 const TERMS_AT_EACH_END = 3;
@@ -15,6 +16,8 @@ const TERMS_AT_EACH_END = 3;
 interface Level {
   /** For a finite binder. */
   set?: FiniteSet;
+  /** For one with several names: the table, whose rows `set` counts from 0. */
+  table?: Float64Array;
   position: number;
   /** For a continuous binder. */
   symbol?: IndexSymbol;
@@ -93,9 +96,11 @@ export class Iteration {
 
   get indices(): Record<string, number> {
     const values: Record<string, number> = {};
-    this.levels.forEach(({ set, position }, depth) => {
+    this.levels.forEach(({ set, table, position }, depth) => {
       const clause = this.clauses[depth];
-      if (set && clause.kind === "binder") values[clause.names[0].text] = this.member(set, position);
+      if (!set || clause.kind !== "binder") return;
+      const [member, { names }] = [this.member(set, position), clause];
+      names.forEach(({ text }, k) => (values[text] = table ? table[member * names.length + k] : member));
     });
     return values;
   }
@@ -138,12 +143,12 @@ export class Iteration {
       this.levels.push({ position: 0, condition });
       return condition !== false;
     }
-    if (clause.names.length > 1)
-      throw new InputError(
-        "unsupported",
-        "Going through the rows of a table is not supported. Loop over the row number instead.",
-        clause.at,
-      );
+    if (clause.names.length > 1) {
+      const table = tableRows(clause, this.context);
+      const rows: FiniteSet = { set: "range", first: 0, count: table.length / clause.names.length };
+      this.levels.push({ set: rows, table, position: -1, condition: true });
+      return this.advance(depth);
+    }
     const set = clause.set && this.context.set(clause.set);
     if (!set || set.set === "continuum") {
       this.levels.push(this.continuum(clause, set?.intervals ?? [[-Infinity, Infinity]]));
@@ -159,7 +164,10 @@ export class Iteration {
     const level = this.levels[depth];
     const clause = this.clauses[depth];
     if (!level.set || clause.kind !== "binder" || ++level.position >= level.set.count) return false;
-    this.context.bind(clause.names[0], this.member(level.set, level.position));
+    const member = this.member(level.set, level.position);
+    const { names } = clause;
+    for (let k = 0; k < names.length; k++)
+      this.context.bind(names[k], level.table ? level.table[member * names.length + k] : member);
     return true;
   }
 

@@ -3,6 +3,7 @@ import { brief } from "../../base/wording";
 import { announceEntries } from "../../model/work";
 import type { Expression, ExpressionOf } from "../syntax/tree";
 import type { Context } from "./context";
+import type { Meaning } from "./family";
 import { finiteTerms } from "./iteration";
 import { constantNumber, wholeNumber, type Value } from "./value";
 
@@ -15,7 +16,7 @@ export type Interval = readonly [lower: Value, upper: Value];
 
 export type SetValue = FiniteSet | { readonly set: "continuum"; readonly intervals: readonly Interval[] };
 
-export function isSet(meaning: Value | SetValue): meaning is SetValue {
+export function isSet(meaning: Meaning): meaning is SetValue {
   return typeof meaning !== "number" && "set" in meaning;
 }
 

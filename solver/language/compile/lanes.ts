@@ -1,0 +1,83 @@
+// The steps of a compiled expression. Each works on a batch of cases, and gives exactly the interpreter's number, or NaN.
+import { numberPower } from "../elaborate/arithmetic";
+import { numberRemainder } from "../builtins/entrywise";
+
+/** One number for each case of a batch. */
+export type Lane = Float64Array;
+export type Step = (count: number, out: Lane, a: Lane, b: Lane, c: Lane) => void;
+
+// Each step has a loop of its own: a shared one would call a function, and box a number, for every case.
+
+export const add: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = 0 + a[k] + b[k];
+};
+
+export const subtract: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = 0 + a[k] - b[k];
+};
+
+export const multiply: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = a[k] * b[k];
+};
+
+export const divide: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = b[k] === 0 ? NaN : a[k] / b[k];
+};
+
+export const power: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = b[k] === 2 ? a[k] * a[k] : numberPower(a[k], b[k]);
+};
+
+export const remainder: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) {
+    const top = a[k] | 0;
+    const bottom = b[k] | 0;
+    const isSmallWhole = top === a[k] && bottom === b[k] && top >= 0 && bottom > 0;
+    out[k] = isSmallWhole ? top % bottom : numberRemainder(a[k], b[k]);
+  }
+};
+
+export const larger: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = Math.max(a[k], b[k]);
+};
+
+/** The interpreter negates twice, which leaves no negative zero. */
+export const smaller: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++) out[k] = 0 + Math.min(a[k], b[k]);
+};
+
+export const choose: Step = (count, out, test, then, otherwise) => {
+  for (let k = 0; k < count; k++) out[k] = test[k] === 0 ? otherwise[k] : Number.isNaN(test[k]) ? NaN : then[k];
+};
+
+/** What a comparison is worth when its left side is below, at and above its right side. */
+export function comparison(below: number, equal: number, above: number): Step {
+  return (count, out, a, b) => {
+    for (let k = 0; k < count; k++) out[k] = a[k] < b[k] ? below : a[k] > b[k] ? above : a[k] === b[k] ? equal : NaN;
+  };
+}
+
+export function applying(fn: (a: number, b: number) => number): Step {
+  return (count, out, a, b) => {
+    for (let k = 0; k < count; k++) out[k] = Number.isNaN(a[k]) || Number.isNaN(b[k]) ? NaN : fn(a[k], b[k]);
+  };
+}
+
+/** Turns subscripts into positions from 0. */
+export function placing(first: number, length: number): Step {
+  return (count, out, a) => {
+    for (let k = 0; k < count; k++) {
+      const place = a[k] - first;
+      out[k] = Number.isInteger(a[k]) && place >= 0 && place < length ? place : NaN;
+    }
+  };
+}
+
+export function lookingUp(matrices: readonly Float64Array[], cols: number): Step {
+  return (count, out, matrix, row, col) => {
+    for (let k = 0; k < count; k++) {
+      const entry = row[k] * cols + col[k];
+      out[k] = entry >= 0 && matrix[k] >= 0 ? matrices[matrix[k]][entry] : NaN;
+    }
+  };
+}
