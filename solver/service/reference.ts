@@ -35,8 +35,8 @@ export const KEYWORD_NOTES = documented({
   recourse: ["recourse y[n] >= 0", "Declares second-stage variables, which are chosen anew in each scenario."],
   option: ["option tol = 1e-9", "Sets an option of the solver. The command line overrides it."],
   for: [
-    "f(t) <= r  for t in [0, 1]\nsum(x[i] for i in 1..n)",
-    "Runs an index over a finite set or a continuum. A constraint then holds at every point.",
+    "f(t) <= r  for t in [0, 1]\nsum(x[i] for i in 1..n)\nsum(w * X[i, j] for (i, j, w) in E)",
+    "Runs an index over a finite set or a continuum, or several names over the rows of a table. A constraint then holds at every point.",
   ],
   where: ["x[i] <= x[j]  for i in 1..n, j in 1..n where i < j", "Keeps the index values that meet a condition."],
   in: [

@@ -1,7 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { loadLanguage } from "../../solver/engine/load";
+import { typeset } from "../../solver/engine/view/tex";
 import { check } from "../../solver/index";
+import { formatText } from "../../solver/language/format/format";
+import { completionAt } from "../../solver/service/completion";
 import { hoverAt } from "../../solver/service/hover";
+import { rename, replaced } from "../../solver/service/rename";
 import { Source } from "../../solver/service/source";
 import { constantOf, expectFindings, expectOptimum } from "../support/problems";
 
@@ -98,9 +102,34 @@ param G[k in 1..2, i in 1..2, j in 1..2, l in 1..2] = 1
   });
 });
 
-it("explains both in hovers", () => {
-  const text = `${A}\n${E}\nparam s = sum(w * A[0, 1, j] for (i, j, w) in E)`;
-  const hover = (part) => hoverAt(new Source(text), text.indexOf(part)).markdown;
-  expect(hover("A[0")).toContain("a family of 2 constant 2×3 matrices");
-  expect(hover("w *")).toContain("for (i, j, w) in E");
+describe("both in the editor", () => {
+  const text = `${A}\n${E}\nparam s = sum(w * A[0, 1, j] for (i, j, w) in E)\n`;
+  const source = new Source(text);
+
+  it("have hovers", () => {
+    const hover = (part) => hoverAt(source, text.indexOf(part)).markdown;
+    expect(hover("A[0")).toContain("a family of 2 constant 2×3 matrices");
+    expect(hover("w *")).toContain("for (i, j, w) in E");
+  });
+
+  it("are renamed within their scope", () => {
+    const renamed = (part) => replaced(text, rename(source, text.indexOf(part), "z"));
+    expect(renamed("j] for")).toBe(text.replace("j] for (i, j", "z] for (i, z"));
+    expect(renamed("k in")).toBe(text.replaceAll("k", "z"));
+  });
+
+  it("are completed in a half-typed line", () => {
+    const typed = `${A}\n${E}\nminimize sum(1 for (tail, head, weight) in E where `;
+    const labels = completionAt(new Source(typed), typed.length).suggestions.map(({ label }) => label);
+    expect(labels).toEqual(expect.arrayContaining(["tail", "head", "weight", "A"]));
+  });
+
+  it("are formatted and typeset", () => {
+    expect(formatText(text.replaceAll(", ", ",").replace("for (", "for(").replace(") in", ")in"))).toBe(text);
+    const shown = typeset(source.tree.statements)
+      .map(({ tex }) => tex)
+      .join();
+    expect(shown).toContain("{A}_{k, i, j}");
+    expect(shown).toMatch(/\(i, j, w\\right\)\S* \\in E/);
+  });
 });

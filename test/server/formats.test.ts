@@ -59,3 +59,12 @@ test("export writes the file, or marks the line that does not fit", async () => 
   });
   expect(await session.diagnostics(uri)).toMatchObject([{ code: "unsupported", range: { start: { line: 9 } } }]);
 });
+
+test("an SBmethod document is checked and solved", async () => {
+  const [uri, text] = ["untitled:eigenvalue", "2\nSINGLETON 2 0 1 1\n1\nSINGLETON 2 0 0 1\n> 0.5\n"];
+  await session.type(uri, text.replace(">", "?"), "sb");
+  expect(await session.diagnostics(uri)).toMatchObject([{ range: { start: { line: 4, character: 0 } } }]);
+  await session.type(uri, text);
+  expect(await session.diagnostics(uri)).toEqual([]);
+  expect((await session.solve(uri)).result.objective).toBeCloseTo(2);
+});
