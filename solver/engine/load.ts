@@ -21,7 +21,7 @@ import { checkedSetting, type CheckOptions } from "./options";
 
 /** For the curvature tests and the lints of a quick check. */
 const REVIEW_SHARES: Shares = { total: 1e6, most: 4e5, least: 1000 };
-/** A model that took more work to build gets only the lints of a quick check: evaluating it doubles its memory. */
+/** A model that took more work to build gets only the lints of a quick check: each evaluation takes seconds. */
 const MOST_WORK_FULLY_LINTED = 1e8;
 const MOST_CACHED_NUMBERS = 2e7;
 /** Checking while typing reads the same tables again and again. */

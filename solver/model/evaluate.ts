@@ -1,5 +1,5 @@
 import { Degree, sizeOf, type Condition, type IndexSymbol, type Node, type RandomSymbol, type Variable } from "./graph";
-import { applyOperation } from "./operations";
+import { applyOperation, sumOfTerms } from "./operations";
 import { announceEntries } from "./work";
 
 export type Bindings = ReadonlyMap<IndexSymbol | RandomSymbol, Float64Array>;
@@ -94,7 +94,10 @@ export class Evaluator {
       }
       case "choice":
         return this.value(node.args[this.holds(node.condition) ? 0 : 1]);
+            case "sum":
+        return sumOfTerms(node, (k) => this.value(node.args[k]));
       default:
+
         return applyOperation(
           node,
           node.args.map((arg) => this.value(arg)),

@@ -26,10 +26,14 @@ export function transposed(entries: Float64Array, rows: number, cols: number): F
   return result;
 }
 
-function signedSum(size: number, terms: readonly Float64Array[], signs: readonly number[]): Float64Array {
+/** It asks for one term at a time, so that a long sum of large arrays never holds them all. */
+export function sumOfTerms(node: NodeOf<"sum">, termAt: (position: number) => Float64Array): Float64Array {
+  announceOperation(node);
+  const { signs } = node;
+  const size = sizeOf(node);
   const result = new Float64Array(size);
-  for (let k = 0; k < terms.length; k++) {
-    const term = terms[k];
+  for (let k = 0; k < node.args.length; k++) {
+    const term = termAt(k);
     const stride = term.length === 1 ? 0 : 1;
     for (let i = 0; i < size; i++) result[i] += signs[k] * term[i * stride];
   }
@@ -79,12 +83,12 @@ function announceOperation(node: Node): void {
 
 /** The value of a node that is a plain function of its arguments. Results may share storage: never write to one. */
 export function applyOperation(node: Node, args: readonly Float64Array[]): Float64Array {
+    if (node.op === "sum") return sumOfTerms(node, (k) => args[k]);
   const [a, b] = args;
   const [first] = node.args;
   announceOperation(node);
   switch (node.op) {
-    case "sum":
-      return signedSum(sizeOf(node), args, node.signs);
+
     case "binary":
       return entrywise(sizeOf(node), a, b, BINARY_VALUE[node.fn]);
     case "apply":
