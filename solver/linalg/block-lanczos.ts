@@ -3,6 +3,7 @@ import { multiplyInto } from "./dense";
 import { Arena } from "./kernels/arena";
 import { descendingEigen, orthonormalize } from "./orthonormal";
 import type { SymmetricOperator } from "./pencil/pencil";
+import { SparseOperator, type Filter } from "./sparse-operator";
 import { addScaled, dot, setScaled } from "./vector";
 
 export interface EigenRequest {
@@ -98,13 +99,6 @@ function denseEigenpairs(operator: SymmetricOperator, count: number, sign: numbe
   };
 }
 
-/** The Chebyshev polynomial that stays within ±1 on centre ± radius. */
-interface Filter {
-  readonly centre: number;
-  readonly radius: number;
-  readonly degree: number;
-}
-
 const NO_FILTER: Filter = { centre: 0, radius: 1, degree: 1 };
 
 function filterFor(floor: number, cut: number, top: number, maxDegree: number): Filter {
@@ -196,6 +190,11 @@ class KrylovSpace {
     let [previous, current] = this.spare.map((set) => set.subarray(0, length));
     const image = this.spare[2].subarray(0, length);
     previous.set(this.basis.subarray(from, from + length));
+    if (this.operator instanceof SparseOperator && degree > 1) {
+      this.operator.filter(previous, { centre: this.sign * centre, radius: this.sign * radius, degree });
+      this.products += (degree * length) / this.order;
+      return previous;
+    }
     for (let i = 0; i < length; i++) current[i] = (this.images[from + i] - centre * previous[i]) / radius;
     for (let k = 1; k < degree; k++) {
       this.apply(image, current);

@@ -27,6 +27,8 @@ export interface QuadraticSdp {
   readonly traceIs: "equal" | "at-most";
   /** So many of the first scalars have no part in the trace. */
   readonly untraced?: number;
+  /** So many of those come first and have no sign. */
+  readonly free?: number;
   /** The duality gap that suffices. By default it goes on to the rounding error. */
   readonly gap?: number;
 }
@@ -90,7 +92,7 @@ class CentralPath {
     private readonly problem: QuadraticSdp,
     arena: Arena,
   ) {
-    const { scalars, order, linear, trace, untraced = 0 } = problem;
+    const { scalars, order, linear, trace, untraced = 0, free = 0 } = problem;
     const size = (this.size = linear.length);
     this.system = arena.floats(size * size);
     const identity = (this.identity = new Float64Array(size).fill(1, untraced, scalars));
@@ -101,7 +103,7 @@ class CentralPath {
     const reach = Math.sqrt(dot(this.z, this.z)) || 1;
     this.multiplier = 2 * reach;
     addScaled(this.z, this.multiplier, identity);
-    this.z.fill(this.multiplier, 0, untraced);
+    this.z.fill(this.multiplier, 0, untraced).fill(0, 0, free);
     this.floor = 1e-15 * trace * (maxAbs(linear) || reach);
   }
 
@@ -122,7 +124,7 @@ class CentralPath {
   /** False if rounding errors allow no further step. */
   advance(): boolean {
     const { x, z, size, identity, system } = this;
-    const { scalars, order } = this.problem;
+    const { scalars, order, free = 0 } = this.problem;
     const [primalRoot, dualRoot] = [this.matrixOf(x), this.matrixOf(z)];
     if (order > 0 && !(choleskyInto(primalRoot, primalRoot, order) && choleskyInto(dualRoot, dualRoot, order)))
       return false;
@@ -155,9 +157,9 @@ class CentralPath {
 
     const affine = directionTo(new Float64Array(size));
     const affineStep = Math.min(1, reach(affine));
-    const centring = (Math.max(1e-3, (1 - affineStep) ** 2) * dot(x, z)) / (scalars + order);
+    const centring = (Math.max(1e-3, (1 - affineStep) ** 2) * dot(x, z)) / (scalars - free + order);
     const target = new Float64Array(size);
-    for (let i = 0; i < scalars; i++) target[i] = 1 / x[i];
+    for (let i = free; i < scalars; i++) target[i] = 1 / x[i];
     packInto(target, scalars, inverse, order);
     const correction = this.scaledProduct(inverse, affine.x, affine.z);
     const trust = affineStep < 0.1 ? affineStep : 1;
@@ -173,10 +175,10 @@ class CentralPath {
   /** Q plus the symmetric Kronecker product of S⁻¹ and Z. */
   private factor(inverse: Float64Array): void {
     const { size, system, x, z } = this;
-    const { scalars, order, quadratic } = this.problem;
+    const { scalars, order, quadratic, free = 0 } = this.problem;
     const dual = this.matrixOf(z);
     system.set(quadratic);
-    for (let i = 0; i < scalars; i++) system[i * size + i] += z[i] / x[i];
+    for (let i = free; i < scalars; i++) system[i * size + i] += z[i] / x[i];
     for (let i = 0, row = scalars; i < order; i++)
       for (let j = 0; j <= i; j++, row++) addKroneckerRow(system, row * size + scalars, inverse, dual, order, i, j);
     const floors = x.map((_, i) => 1e-15 * system[i * size + i]);
@@ -184,7 +186,7 @@ class CentralPath {
       system,
       size,
       floors,
-      floors.map((floor) => 1e3 * floor),
+      floors.map((floor) => 1e3 * floor || 1),
     );
   }
 
@@ -206,9 +208,9 @@ class CentralPath {
 
   /** The symmetric part of S⁻¹ A B. */
   private scaledProduct(inverse: Float64Array, a: Float64Array, b: Float64Array): Float64Array {
-    const { scalars, order } = this.problem;
+    const { scalars, order, free = 0 } = this.problem;
     const out = new Float64Array(this.size);
-    for (let i = 0; i < scalars; i++) out[i] = (a[i] * b[i]) / this.x[i];
+    for (let i = free; i < scalars; i++) out[i] = (a[i] * b[i]) / this.x[i];
     if (order === 0) return out;
     const product = this.matrixOf(a);
     multiplyInto(product, inverse, product, order, order, order);
@@ -220,9 +222,9 @@ class CentralPath {
   }
 
   private stepToBoundary(point: Float64Array, direction: Float64Array, inverseRoot: Float64Array): number {
-    const { scalars, order } = this.problem;
+    const { scalars, order, free = 0 } = this.problem;
     let fastest = 0;
-    for (let i = 0; i < scalars; i++) fastest = Math.max(fastest, -direction[i] / point[i]);
+    for (let i = free; i < scalars; i++) fastest = Math.max(fastest, -direction[i] / point[i]);
     if (order > 0) {
       const scaled = this.matrixOf(direction);
       congruenceInto(scaled, inverseRoot, scaled, order, false);
