@@ -15,6 +15,7 @@ import { SIMPLEX } from "./simplex/method";
 import { ANALYTIC_CENTER } from "./analytic-center/method";
 import { PENALTY_BARRIER } from "./penalty-barrier/method";
 import { PROJECTIVE_CUTTING_PLANE } from "./projective/method";
+import { SPECTRAL_BUNDLE } from "./spectral-bundle/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -31,6 +32,7 @@ export const METHODS: readonly Method[] = [
   ANALYTIC_CENTER,
   PENALTY_BARRIER,
   PROJECTIVE_CUTTING_PLANE,
+  SPECTRAL_BUNDLE,
 ];
 
 const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
