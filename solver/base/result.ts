@@ -41,6 +41,17 @@ export interface SlaterCondition {
   margin: number | null;
 }
 
+/** A semidefinite matrix as the sum of v v' over `vectors`. */
+export interface MatrixFactors {
+  /** Of the variable or the constraint, or `objective`. */
+  name: string;
+  line: number;
+  /** A `dual` belongs to a matrix inequality or to a largest eigenvalue. */
+  of: "variable" | "dual";
+  order: number;
+  vectors: number[][];
+}
+
 export interface Result {
   formatVersion: number;
   status: Status;
@@ -54,6 +65,8 @@ export interface Result {
   constraints: ConstraintResult[];
   /** The duals of the bounds and of `psd` in declarations, under the names of their variables. */
   attributes: ConstraintResult[];
+  /** The matrices that are given as factors, and then nowhere else. Absent if there are none. */
+  factors?: MatrixFactors[];
   slater: SlaterCondition | null;
   findings: Finding[];
   iterations: number;

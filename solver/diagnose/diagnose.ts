@@ -35,7 +35,7 @@ export class Diagnosis {
   async run({ traits }: Structure, interruption: () => Interruption | undefined): Promise<void> {
     try {
       await this.bench.checkpoint();
-      if (traits.has("integer")) return;
+      if (traits.has("integer") || this.isSettledInStructure()) return;
       if (traits.has("nonconvex")) await this.examineConvexCore();
       else await this.examineInterior();
       await this.explainStatus(!traits.has("nonconvex"));
@@ -53,6 +53,30 @@ export class Diagnosis {
   private isLarge(mostRows: number): boolean {
     const { evidence } = this.solution.candidate;
     return !this.deep && evidence?.kind === "multipliers" && evidence.conic.b.length > mostRows;
+  }
+
+  /**
+   * The auxiliary problems write every matrix out. A model whose large matrices were kept in their structure is spared
+   * them, unless its point is far out and no guess shows an interior: it may then be nowhere near a feasible one.
+   */
+  private isSettledInStructure(): boolean {
+    const {
+      instance,
+      candidate,
+      verdict: { large, point, status },
+    } = this.solution;
+    const kind = candidate.evidence?.kind;
+    if (this.deep || (kind !== "pencil" && kind !== "pencil-contradiction")) return false;
+    if (!large || !point) return true;
+    if (!writtenBlocks(instance).some(needsInterior)) {
+      if (point.relativeViolation <= GRACE * this.bench.tol) this.slater = { holds: true, margin: null };
+      return true;
+    }
+    const margin = large.margin();
+    if (margin === undefined) return !(status === "optimal" && large.isFar);
+    this.slater = { holds: true, margin };
+    this.bench.log(`Slater's condition holds, with a relative margin of at least ${brief(margin, 2)}.`);
+    return true;
   }
 
   private async examineConvexCore(): Promise<void> {

@@ -6,7 +6,9 @@ import { sizeOf, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
+import type { Assessment } from "../verify/assess";
 import { peaksOf } from "../verify/feasibility";
+import type { LargeParts } from "../verify/pencil/examination";
 
 /** Below this share of the largest multiplier over a continuum, a point is not reported as active. */
 const NEGLIGIBLE = 1e-6;
@@ -36,7 +38,7 @@ export function groupedBy<Key, Item>(items: Iterable<Item>, keyOf: (item: Item) 
 }
 
 /** The two halves of `l <= a <= u` share one multiplier, which is negative where the lower half binds. */
-function isTwoSided({ requirements }: Member): boolean {
+export function isTwoSided({ requirements }: Member): boolean {
   const [low, high] = requirements;
   return (
     requirements.length === 2 &&
@@ -118,6 +120,14 @@ function activePoints(
 /** The eigenvalues of a larger matrix cost too much for a figure that nobody asked for. */
 const LARGEST_ORDER_WITH_SLACK = 300;
 
+function leastKnownSlack(blocks: readonly Block[], { slackOf }: LargeParts): number | undefined {
+  const least = blocks.reduce(
+    (most, block) => (block.cone === "zero" ? most : Math.min(most, slackOf(block) ?? NaN)),
+    Infinity,
+  );
+  return Number.isFinite(least) ? least + 0 : undefined;
+}
+
 function leastSlack(blocks: readonly Block[], values: Evaluator): number | undefined {
   let worst = -Infinity;
   for (const block of blocks) {
@@ -135,7 +145,8 @@ function leastSlack(blocks: readonly Block[], values: Evaluator): number | undef
 export function constraintResults(
   instance: Instance,
   multipliers: readonly Multiplier[],
-  x: Float64Array | undefined,
+  point: Pick<Assessment, "x"> | undefined,
+  { large, withoutDual }: { large?: LargeParts; withoutDual?: ReadonlySet<Block | undefined> } = {},
 ): Record<"constraints" | "attributes", ConstraintResult[]> {
   const byBlock = groupedBy(multipliers, ({ block }) => block);
   const least =
@@ -143,21 +154,21 @@ export function constraintResults(
     NEGLIGIBLE *
       multipliers.reduce((most, { point, values }) => Math.max(most, point ? largestMagnitude(values) : 0), 0);
   const resultOf = ({ name, at, isFamily }: Constraint, blocks: readonly Block[]): ConstraintResult => {
-    if (!x || multipliers.length === 0) return { name, line: at.line };
-    if (blocks.some(isOverContinuum)) return { name, line: at.line, active: activePoints(blocks, byBlock, x, least) };
+    if (!point || multipliers.length === 0 || blocks.some((block) => withoutDual?.has(block)))
+      return { name, line: at.line };
+    if (blocks.some(isOverContinuum))
+      return { name, line: at.line, active: activePoints(blocks, byBlock, point.x, least) };
     const duals = [...groupedBy(blocks, ({ member }) => member).values()].map((ofMember) =>
       memberDual(ofMember, byBlock),
     );
     return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
   };
-  const values = x && new Evaluator(x);
+  const slackOf = (own: readonly Block[]): number | undefined =>
+    large ? leastKnownSlack(own, large) : values && leastSlack(own, values);
+  const values = point && !large ? new Evaluator(point.x) : undefined;
   const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
     const result = resultOf(constraint, own);
-    const slack = result.active?.length
-      ? 0
-      : values && constraint.origin === "statement"
-        ? leastSlack(own, values)
-        : undefined;
+    const slack = result.active?.length ? 0 : constraint.origin === "statement" ? slackOf(own) : undefined;
     return slack === undefined ? result : { ...result, slack };
   };
   // The suprema of a statement are reported with it.

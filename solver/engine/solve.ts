@@ -6,6 +6,7 @@ import { Diagnosis } from "../diagnose/diagnose";
 import { Workbench } from "../diagnose/workbench";
 import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
+import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
 import { fallbackFor, generalMethodFor } from "../methods/registry";
 import { GRACE, verify, type Verdict } from "../verify/verify";
 import { chooseMethod } from "./choose";
@@ -14,6 +15,7 @@ import { IntegralReview, type Retry } from "./integrals";
 import { hasError, load, type Input } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
+import { savedStart } from "./saved-start";
 import { Session } from "./session";
 import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
@@ -48,7 +50,9 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
 
   session.viewer?.begin(instance, text, analysis);
   setThreadCount(settings.number(GENERAL_OPTIONS.threads));
-  let run = session.begin(method, settings);
+  const savedName = method.options.includes(START_FROM) ? String(settings.value(START_FROM)) : "";
+  const saved = savedName === "" ? undefined : savedStart(instance, savedName, options.path);
+  let run: StartedRun = { ...session.begin(method, settings), saved };
   let candidate = await method.run(problem, run);
   let verdict = verify(instance, candidate, run.tol, session.interruption);
   const isOpen = asked === "auto" && verdict.status === "inaccurate";
@@ -72,7 +76,8 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
   const { verdict: last } = diagnosis.solution;
   const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
-  const fields = { ...verdictFields(instance, last), slater: diagnosis.slater };
+  const layout = choice.method.options.includes(MATRICES) ? String(settings.value(MATRICES)) : "full";
+  const fields = { ...verdictFields(instance, last, layout), slater: diagnosis.slater };
   const claimed = {
     ...emptyResult(last.status, all, session.seconds),
     ...fields,

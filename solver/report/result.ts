@@ -1,4 +1,4 @@
-import type { Result, SlaterCondition, Status } from "../base/result";
+import type { MatrixFactors, Result, SlaterCondition, Status } from "../base/result";
 import { brief, counted } from "../base/wording";
 import { attributeLines, constraintLines } from "./constraints";
 import { isEmptyProblem } from "./headline";
@@ -50,6 +50,10 @@ function summaryLines(result: Result): string[] {
   return rows.map(([name, value]) => name.padEnd(11) + value);
 }
 
+function factorLine({ name, line, of, order, vectors }: MatrixFactors): string {
+  return `${of === "dual" ? `dual of ${name}` : name} (line ${line}): ${order}×${order}, from ${counted(vectors.length, "vector")}`;
+}
+
 function section(title: string, lines: string[]): string[] {
   return lines.length === 0 ? [] : [title, ...lines.map((line) => `  ${line}`), ""];
 }
@@ -63,6 +67,7 @@ export function renderResult(result: Result): string {
   );
   const lines = [
     ...section(isSolved ? "Solution" : "Best point", variables),
+    ...section("Matrices held as factors (see --json)", (result.factors ?? []).map(factorLine)),
     ...section("Constraints", constraintLines(result.constraints)),
     ...section("Declarations", attributeLines(result.attributes)),
     // Last, because a terminal and the output panel both show the end of a long text.

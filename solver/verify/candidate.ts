@@ -1,5 +1,8 @@
 import type { ConicPoint, ConicProblem } from "../forms/conic/problem";
 import type { AggregateCut } from "../forms/oracle/problem";
+import type { DualForm } from "../forms/pencil/dual-form";
+import type { PencilPoint } from "../forms/pencil/problem";
+import type { UnknownsForm } from "../forms/pencil/unknowns-form";
 import type { Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
 
@@ -23,6 +26,10 @@ export type Evidence =
       readonly certificates: readonly Float64Array[];
       readonly last?: { readonly x?: Float64Array; readonly z: Float64Array };
     } & Relaxed)
+  /** A point of a pencil problem that keeps the model's large matrices in their structure. It replaces `x`. */
+  | ({ readonly kind: "pencil"; readonly form: UnknownsForm | DualForm } & PencilPoint)
+  /** Multipliers of such a problem, on the side opposite the user's, that are claimed to give a contradiction. */
+  | ({ readonly kind: "pencil-contradiction"; readonly form: UnknownsForm | DualForm } & PencilPoint)
   /** A mix of subgradients that is claimed to vanish at the candidate's point, where the cost is `value`. */
   | {
       readonly kind: "subgradients";

@@ -13,6 +13,9 @@ import { certify, type Certification } from "./certify";
 import { checkedContradiction } from "./contradiction";
 import type { Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
+import { dualContradiction, examineDual } from "./pencil/dual-side";
+import type { LargeParts } from "./pencil/examination";
+import { examineUnknowns, unknownsContradiction } from "./pencil/unknowns-side";
 import { checkedRay } from "./ray";
 import { checkedReduction } from "./reduction";
 import { evidentFloor, isStationary } from "./stationarity";
@@ -32,6 +35,8 @@ export interface Verdict {
   /** Those of the bound, or of the contradiction when infeasible. */
   readonly multipliers: readonly Multiplier[];
   readonly ray?: Float64Array;
+  /** Where this is present, `multipliers` lacks the large matrices, and `point.x` may be costly to ask for. */
+  readonly large?: LargeParts;
 }
 
 /** After a cancel, the proof gets only this share of its budget. */
@@ -119,6 +124,36 @@ function pricedViolation({ shortfalls }: Certification, multipliers: readonly Mu
   return total;
 }
 
+function closesGap(cost: number, feasibleCost: number, bound: number | undefined, accuracy: number): boolean {
+  return bound !== undefined && Math.max(relativeGap(cost, bound), relativeGap(feasibleCost, bound)) <= accuracy;
+}
+
+function pencilVerdict(
+  instance: Instance,
+  evidence: Evidence & { kind: "pencil" | "pencil-contradiction" },
+  tol: number,
+  interruption?: Interruption,
+): Verdict {
+  const { form } = evidence;
+  const unsettled: Verdict = { status: interruption ?? "inaccurate", multipliers: [] };
+  if (evidence.kind === "pencil-contradiction") {
+    const multipliers =
+      form.side === "dual" ? dualContradiction(form, evidence) : unknownsContradiction(form, evidence);
+    return multipliers ? { status: "infeasible", multipliers } : unsettled;
+  }
+  const found =
+    form.side === "dual"
+      ? examineDual(instance, form, evidence, GRACE * tol)
+      : examineUnknowns(instance, form, evidence, GRACE * tol);
+  if (!found) return unsettled;
+  const { point, multipliers, charge, large } = found;
+  const accuracy = interruption ? tol : GRACE * tol;
+  const bound = instance.model.objective ? found.bound : 0;
+  const feasibleCost = point.cost + pricedViolation(point, multipliers) + charge;
+  const isOptimal = point.relativeViolation <= accuracy && closesGap(point.cost, feasibleCost, bound, accuracy);
+  return { status: isOptimal ? "optimal" : unsettled.status, point, bound, multipliers, feasibleCost, large };
+}
+
 /** The one place that gives a status. It trusts nothing in the candidate that it has not checked. */
 export function verify(
   instance: Instance,
@@ -126,6 +161,8 @@ export function verify(
   tol: number,
   interruption?: Interruption,
 ): Verdict {
+  if (evidence?.kind === "pencil" || evidence?.kind === "pencil-contradiction")
+    return pencilVerdict(instance, evidence, tol, interruption);
   if (evidence?.kind === "contradiction" && isRelaxation(evidence.program)) {
     const z = checkedContradiction(evidence.conic, evidence.z);
     if (z && !isHiddenByBasis(instance, evidence, z))
@@ -163,9 +200,7 @@ export function verify(
       : claimed - gainHiddenByBasis(instance, evidence, point.x);
   const feasibleCost = point.cost + pricedViolation(point, multipliers);
   const meets = (value: number | undefined): boolean =>
-    isFeasible &&
-    value !== undefined &&
-    Math.max(relativeGap(point.cost, value), relativeGap(feasibleCost, value)) <= accuracy;
+    isFeasible && closesGap(point.cost, feasibleCost, value, accuracy);
   if (meets(bound)) return { status: "optimal", point, bound, multipliers, feasibleCost };
   const isLocal = bound === undefined && meets(stationaryValue(evidence, accuracy)) && isAbout(evidence, x, accuracy);
   return { status: isLocal ? "locally_optimal" : shortOfIt, point, bound, multipliers, feasibleCost };

@@ -1,33 +1,49 @@
 import type { PencilOutcome, PencilProblem } from "../../forms/pencil/problem";
+import { LARGE_ORDER } from "../../forms/pencil/unknowns-form";
 import type { Occurrence } from "../../forms/structure";
 import { pencilOf } from "../../linalg/pencil/structured";
 import { Degree, visitNodes } from "../../model/graph";
 import { givenStart, type Instance } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify } from "../../verify/verify";
-import type { LogColumn, Method, Problem, Run } from "../method";
+import type { LogColumn, Method, Problem } from "../method";
+import { posedDirectly } from "./direct";
+import { PENCIL_OPTIONS, type StartedRun } from "./options";
 import type { PencilMethod, PencilRun } from "./pencil-method";
 import { posedByRows, type Posed } from "./posed";
 
 export type { Posed };
-
-/** Below this order the interior-point method is quick, and `auto` asks no pencil method. */
-const LEAST_CLAIMED_ORDER = 100;
+export { PENCIL_OPTIONS };
 
 export const BOUND_COLUMNS: readonly LogColumn[] = [
   { title: "upper", style: "value" },
   { title: "lower", style: "value" },
 ];
 
-const posings = new WeakMap<Instance, Partial<Record<PencilMethod["side"], Posed>>>();
+const posings = new WeakMap<Instance, Map<string, Posed | undefined>>();
 const largestOrders = new WeakMap<Instance, number>();
 
-/** Built once for all methods. */
-export function pose({ instance }: Problem, side: PencilMethod["side"]): Posed {
-  const known = posings.get(instance) ?? {};
+function once<Value extends Posed | undefined>(instance: Instance, route: string, build: () => Value): Value {
+  const known = posings.get(instance) ?? new Map<string, Posed | undefined>();
   posings.set(instance, known);
-  if (known.smaller?.problem.userSide === "unknowns") return known.smaller;
-  return (known[side] ??= posedByRows(instance, side));
+  if (!known.has(route)) known.set(route, build());
+  return known.get(route) as Value;
+}
+
+/** Only if the model has large matrices whose structure can be kept. It is cheap beside any solve. */
+export function poseInStructure({ instance, structure }: Problem, side: PencilMethod["side"]): Posed | undefined {
+  const isPlain = structure.traits.size === 0 && !instance.model.variables.some(({ integer }) => integer);
+  if (!isPlain || largestOrder(instance) < LARGE_ORDER) return undefined;
+  const dual = side === "smaller" ? once(instance, "direct dual", () => posedDirectly(instance, "dual")) : undefined;
+  return dual ?? once(instance, "direct", () => posedDirectly(instance, "unknowns"));
+}
+
+/** Built once for all methods. */
+export function pose(problem: Problem, side: PencilMethod["side"]): Posed {
+  const { instance } = problem;
+  const byRows = (own: PencilMethod["side"]): Posed => once(instance, own, () => posedByRows(instance, own));
+  const smaller = posings.get(instance)?.get("smaller");
+  return poseInStructure(problem, side) ?? (smaller?.problem.userSide === "unknowns" ? smaller : byRows(side));
 }
 
 /** Of the matrices that must be semidefinite, or whose eigenvalues are taken. */
@@ -51,13 +67,6 @@ export function largestOrder(instance: Instance): number {
   return order;
 }
 
-function startOf(instance: Instance, { problem }: Posed): Float64Array | undefined {
-  if (problem.userSide === "dual" || !instance.model.variables.some(({ start }) => start)) return undefined;
-  const y = new Float64Array(problem.rest.c.length);
-  y.set(givenStart(instance).map((value) => (Number.isNaN(value) ? 0 : value)));
-  return y;
-}
-
 export interface CountedRun extends PencilRun {
   /** The steps so far. */
   readonly iterations: number;
@@ -65,8 +74,9 @@ export interface CountedRun extends PencilRun {
 }
 
 /** Its steps fill `BOUND_COLUMNS` and then the method's own. */
-export function pencilRunOf({ instance }: Problem, posed: Posed, run: Run): CountedRun {
+export function pencilRunOf({ instance }: Problem, posed: Posed, run: StartedRun): CountedRun {
   const { sense } = posed;
+  const hasStart = instance.model.variables.some(({ start }) => start);
   let iterations = 0;
   return {
     instance,
@@ -74,7 +84,7 @@ export function pencilRunOf({ instance }: Problem, posed: Posed, run: Run): Coun
     option: (spec) => run.option(spec),
     log: (text) => run.log(text),
     proceed: () => run.proceed(),
-    start: startOf(instance, posed),
+    start: posed.start(run.saved ?? (hasStart ? { x: () => givenStart(instance) } : {})),
     get iterations(): number {
       return iterations;
     },
@@ -125,7 +135,7 @@ export function methodOnPencil(method: PencilMethod): Method {
     summary,
     accepts,
     handles: [],
-    options,
+    options: [...options, ...PENCIL_OPTIONS],
     columns: [...BOUND_COLUMNS, ...columns],
     refuse(problem): Occurrence | undefined {
       if (!method.refuse) return undefined;
@@ -134,8 +144,8 @@ export function methodOnPencil(method: PencilMethod): Method {
       return refusal && { at: posed.placeOf(refusal), description: refusal.reason };
     },
     claim(problem, tol): string | undefined {
-      if (!method.claim || largestOrder(problem.instance) < LEAST_CLAIMED_ORDER) return undefined;
-      return method.claim(pose(problem, side).problem, tol);
+      const posed = method.claim && poseInStructure(problem, side);
+      return posed && method.claim?.(posed.problem, tol);
     },
     run(problem, run): Promise<Candidate> {
       const posed = pose(problem, side);
