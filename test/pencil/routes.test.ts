@@ -78,6 +78,19 @@ describe("the direct route", () => {
     expect(point.cost).toBeCloseTo(2 * Math.cos(Math.PI / 101), 6);
   });
 
+  it("reads a CBF file with a semidefinite variable from the side of its dual", async () => {
+    const lines = (count, line) => `${count}\n${Array.from({ length: count }, (_, i) => line(i)).join("\n")}`;
+    const cost = `OBJFCOORD\n${lines(99, (i) => `0 ${i + 1} ${i} 1`)}`;
+    const trace = `FCOORD\n${lines(100, (i) => `0 0 ${i} ${i} 1`)}\nBCOORD\n1\n0 -1`;
+    const text = `VER\n3\nOBJSENSE\nMAX\nPSDVAR\n1\n100\nCON\n1 1\nL= 1\n${cost}\n${trace}\n`;
+    const { problem } = load(text, { format: "cbf" });
+    const posed = poseInStructure(problem, "smaller");
+    expect(posed.problem.userSide).toBe("dual");
+    const { status, point } = await solved(problem, posed);
+    expect(status).toBe("optimal");
+    expect(-point.cost).toBeCloseTo(2 * Math.cos(Math.PI / 101), 6);
+  });
+
   it.each([
     ["infeasible", `${DATA}var t\nminimize t\nt * eye(n) >> C\nt <= 1`],
     ["unbounded", `${DATA}var t\nmaximize t\nt * eye(n) >> C`],
