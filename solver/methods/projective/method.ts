@@ -7,6 +7,7 @@ import { givenStart, senseOf, type Instance } from "../../model/instance";
 import { integerColumns } from "../../model/integers";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify } from "../../verify/verify";
+import type { TreeProgress } from "../integer/tree";
 import type { Method, OptionSpec, Problem, Run } from "../method";
 import { BOUND_COLUMNS } from "../pencil/on-model";
 import { claimOf } from "./claim";
@@ -91,7 +92,11 @@ async function solveWhole(instance: Instance, { problem }: Frame, search: Search
     lower: Float64Array.from(ranges, ([lower]) => Math.ceil(lower - 1e-9) + 0),
     upper: Float64Array.from(ranges, ([, upper]) => Math.floor(upper + 1e-9)),
   };
-  const { incumbent, bound, nodes, ray } = await searchWhole({
+  let logged = 0;
+  const log = ({ nodes, incumbent, bound, open }: TreeProgress): void => {
+    logLine(run, instance, (logged = nodes), [incumbent?.cost, bound], [undefined, search.outer.cutCount, open]);
+  };
+  const outcome = await searchWhole({
     search,
     cost: problem.rest.c,
     columns,
@@ -99,10 +104,11 @@ async function solveWhole(instance: Instance, { problem }: Frame, search: Search
     tol: run.tol,
     proceed: () => run.proceed(),
     report(now) {
-      logLine(run, instance, now.nodes, [now.incumbent?.cost, now.bound], [undefined, search.outer.cutCount, now.open]);
+      if (now.nodes > logged || now.open === 0 || now.bound === now.incumbent?.cost) log(now);
       return run.proceed();
     },
   });
+  const { incumbent, bound, nodes, ray } = outcome;
   run.log(`The search took ${counted(nodes, "node")} and ${counted(search.iterations, "projection")}.`);
   const x = incumbent?.x.subarray(0, instance.unknowns);
   const direction = x && ray?.subarray(0, instance.unknowns);
@@ -159,7 +165,7 @@ export const PROJECTIVE_CUTTING_PLANE: Method = {
   summary: "Shoots from a feasible point towards the optimum of an outer linear program, and cuts where it hits.",
   accepts:
     "dense matrix inequalities in few variables, with linear, cone and robust rows and bounded integer variables",
-  handles: ["integer", "continuum", "wide-index-set"],
+  handles: ["integer", "continuum"],
   options: Object.values(OPTIONS),
   columns: [
     ...BOUND_COLUMNS,
