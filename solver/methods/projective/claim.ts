@@ -1,3 +1,4 @@
+import type { StructuredMatrix } from "../../linalg/pencil/pencil";
 import { Degree } from "../../model/graph";
 import type { Instance } from "../../model/instance";
 import { dimensionOf } from "../../separation/region";
@@ -6,19 +7,31 @@ import type { Problem } from "../method";
 import { largestOrder, pose } from "../pencil/on-model";
 
 const LEAST_ORDER = 200;
-/** The iterations grow with the unknowns that are off their bounds, so free ones must be fewer. */
-const MOST_UNKNOWNS = { free: 12, signed: 2000, robust: 50 };
+const MOST_UNKNOWNS = { dense: 2000, robust: 50 };
 /** With fewer dimensions a scan of the index set is quick. */
 const LEAST_INDEX_DIMENSION = 3;
 
-function freeCount({ unknowns, bounds }: Instance): number {
-  return Array.from({ length: unknowns }, (_, j) => bounds.rangeOf(j)).filter((range) => !range.includes(0)).length;
+const SAMPLES = 2000;
+
+function areNonnegative({ unknowns, bounds }: Instance): boolean {
+  return Array.from({ length: unknowns }, (_, j) => bounds.rangeOf(j)).every(([lower]) => lower >= 0);
+}
+
+/**
+ * Whether the matrix is dense, and a sample of its entries has none above zero. A sum of such matrices has one
+ * eigenvalue far below the others, so a few cuts settle the problem. Others take about ten iterations for each unknown.
+ */
+function isDenseLoad({ dense }: StructuredMatrix): boolean {
+  if (!dense) return false;
+  const { weight, entries } = dense;
+  for (let k = 0; k < SAMPLES; k++) if (weight * entries[(k * 1_000_003) % entries.length] > 0) return false;
+  return true;
 }
 
 export function claimOf(problem: Problem): string | undefined {
   const { instance, structure } = problem;
   const { blocks, unknowns, model } = instance;
-  if (structure.traits.has("integer") || unknowns > MOST_UNKNOWNS.signed) return undefined;
+  if (structure.traits.has("integer") || unknowns > MOST_UNKNOWNS.dense) return undefined;
   if (structure.traits.has("continuum")) {
     const isWide = blocks.some((block) => isOverContinuum(block) && dimensionOf(block.domain) >= LEAST_INDEX_DIMENSION);
     return isWide && unknowns <= MOST_UNKNOWNS.robust && largestOrder(instance) > 1
@@ -27,10 +40,10 @@ export function claimOf(problem: Problem): string | undefined {
   }
   if (model.objective?.expression.degree !== Degree.affine || largestOrder(instance) < LEAST_ORDER) return undefined;
   if (blocks.some(({ expression }) => expression.degree === Degree.nonlinear)) return undefined;
-  if (freeCount(instance) > MOST_UNKNOWNS.free) return undefined;
-  const isLargeAndDense = pose(problem, "unknowns").problem.blocks.some(
-    ({ order, matrices }) =>
-      order >= LEAST_ORDER && unknowns <= 2 * order && 2 * matrices.filter(({ dense }) => dense).length > unknowns,
+  const inequalities = blocks.filter(({ cone }) => cone === "semidefinite" || cone === "second-order");
+  if (inequalities.length > 1 || !areNonnegative(instance)) return undefined;
+  const isPacking = pose(problem, "unknowns").problem.blocks.some(({ matrices }) =>
+    matrices.slice(0, -1).every(isDenseLoad),
   );
-  return isLargeAndDense ? "it has a large dense matrix inequality in few variables" : undefined;
+  return isPacking ? "it packs large dense matrices without negative entries under a limit" : undefined;
 }

@@ -138,9 +138,9 @@ function afterTrialStep(X: Float64Array, D: Float64Array, n: number): Projection
   for (const share of TRIAL_STEPS) {
     const trial = (share * maxAbs(X)) / maxAbs(D);
     const [{ value, vector }] = lowestOfMatrix(moved(X, trial, D), n, 1);
-    // A coupling that no step survives shows only to second order.
+    // A coupling that no step survives shows only to second order, so a tiny step must be seen to be safe.
     if (value < -NOISE * maxAbs(X) * share) hits[0] = vector;
-    else if (share ** 2 < NOISE * n && value <= NOISE * maxAbs(X) * share) break;
+    else if (share ** 2 < NOISE * n && value <= ZERO_PIVOT.largest * n * maxAbs(X)) break;
     else {
       const inside = moved(X, trial / 2, D);
       const rest = fromDefinite(inside, D, n) ?? fromSingular(inside, D, n, false);

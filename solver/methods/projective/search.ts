@@ -38,6 +38,8 @@ export type Watcher = (state: SearchState) => boolean | Promise<boolean>;
 
 const RADIUS = { first: 1e4, ofRaySearch: 1e6, largest: 1e15 };
 const DROP = { every: 100, idleFor: 50 };
+/** The point that is reported stops short of its hit, so that rounding does not put it outside. */
+const SAFE_SHARE = 0.999;
 const MOST_IDLE_SHOTS = 40;
 const MOST_BLOCKED_SHOTS = 5;
 const RAY_TOLERANCE = 1e-10;
@@ -100,8 +102,9 @@ export class Search {
       const { step, cuts } = shootAll(bodies, inner.point, outer.point);
       const hit = between(inner.point, outer.point, step);
       const added = this.outer.cutOff(outer.point, cuts);
+      const safe = step < 1 ? between(inner.point, hit, SAFE_SHARE) : hit;
       inner.advance(hit, outer.point, this.settings.stepShare, outer.shiftPrice);
-      this.offer(state, hit, inner);
+      this.offer(state, safe, inner);
       state.step = step;
       if (++this.iterations % DROP.every === 0 && this.settings.dropsCuts) this.outer.dropIdle(DROP.idleFor);
 

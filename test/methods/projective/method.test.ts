@@ -22,7 +22,8 @@ sum(y[q] * A(q) for q in 1..${K}) << ${limit} * eye(${N})
 ${rest}`;
 const profit = (y) => y.reduce((sum, entry, q) => sum + (3 + ((5 * q + 5) % 7)) * entry, 0);
 function slackOf(y, limit = 6) {
-  const entry = (i, j) => y.reduce((sum, w, q) => sum + w * (Math.sin((q + 1) * (i + 1) * (j + 1)) + Number(i === j)), 0);
+  const entry = (i, j) =>
+    y.reduce((sum, w, q) => sum + w * (Math.sin((q + 1) * (i + 1) * (j + 1)) + Number(i === j)), 0);
   const sum = new Matrix(Array.from({ length: N }, (_, i) => Array.from({ length: N }, (_, j) => entry(i, j))));
   return limit - Math.max(...new EigenvalueDecomposition(sum, { assumeSymmetric: true }).realEigenvalues);
 }
@@ -76,7 +77,7 @@ describe("what sets it apart", () => {
     expect(search.iterations - before).toBeLessThan(0.6 * fresh.iterations);
   });
 
-  test("its linear program holds far fewer rows than the matrix has entries, and drops idle cuts", async () => {
+  test("without its idle cuts the linear program has a row for each variable, and the same bound", async () => {
     const { search } = await searchOf(dense(">= 0"));
     await search.minimize(untilSolved);
     const source = { kind: "branch" };
@@ -98,7 +99,11 @@ test.each([
   ["free variables", dense(""), {}],
   ["the inexact projection", dense(">= 0"), { projection: "inexact" }],
   ["no extra cuts", dense(">= 0"), { extra_cuts: false, inner_step: 0.3 }],
-  ["an equality, a cone and a second matrix", dense("", "y[1] + y[2] == 0.4\nnorm(y) <= 1\n[y[3], 0.1; 0.1, y[4]] >> 0"), {}],
+  [
+    "an equality, a cone and a second matrix",
+    dense("", "y[1] + y[2] == 0.4\nnorm(y) <= 1\n[y[3], 0.1; 0.1, y[4]] >> 0"),
+    {},
+  ],
 ])("it agrees with the interior-point method on %s", async (_, text, own) => {
   await expectOptimum(text, await optimumOf(text), { method, options: { ...options.options, ...own } });
 });
@@ -107,7 +112,7 @@ test.each([
   ["The start", "maximize x + y\n[1, x; x, 1 - y] >> 0", 1.25],
   ["Weyl", "minimize x\n[x - 2, y - 1; y - 1, x] >> 0", 2],
   ["Ascent", "minimize x + y\n[x, 1; 1, y] >> 0", 2],
-  ["Ascent", "maximize x + y\n[1 - x, x - 1, 0; x - 1, 1 - x, 0; 0, 0, 2 - y] >> 0", 3],
+  ["Ascent", "maximize x + y\n[1 - x, x - 1, y; x - 1, 1 - x, -y; y, -y, 1] >> 0", 1.25],
   ["penalized", "minimize x + y\n[x - 1, 1; 1, y - 1] >> 0\n[3 - x, 1; 1, 3 - y] >> 0", 4],
 ])("the first point comes from: %s", async (stage, text, optimum) => {
   const { result, messages } = await solveWithLog(`var x, y\n${text}`, { ...options, tol: 1e-6 });
@@ -135,7 +140,8 @@ function* grid(values, length) {
 }
 
 describe("robust rows", () => {
-  const row = (u) => `${[1, 2, 3].map((i) => `(1 + 0.3 * (${u(i)})) * y[${i + 1}]`).join(" + ")} <= 0.4 + 0.05 * (${u(1)})`;
+  const row = (u) =>
+    `${[1, 2, 3].map((i) => `(1 + 0.3 * (${u(i)})) * y[${i + 1}]`).join(" + ")} <= 0.4 + 0.05 * (${u(1)})`;
   const size = (u) => u.reduce((sum, entry) => sum + Math.abs(entry), 0);
   test.each([
     ["", () => true],
@@ -145,7 +151,14 @@ describe("robust rows", () => {
   ])("match their vertices in a box %s", async (where, isIn) => {
     const vertices = [...grid([-1, -0.5, 0, 0.5, 1], 3)].filter(isIn).map((u) => row((i) => u[i - 1]));
     const optimum = await optimumOf(dense(">= 0", vertices.join("\n")));
-    expect(optimum).toBeLessThan((await optimumOf(dense(">= 0", row(() => 0)))) - 1e-3);
+    expect(optimum).toBeLessThan(
+      (await optimumOf(
+        dense(
+          ">= 0",
+          row(() => 0),
+        ),
+      )) - 1e-3,
+    );
     await expectOptimum(dense(">= 0", `${row((i) => `u[${i}]`)} for u[3] in [-1, 1] ${where}`), optimum, options);
   });
 

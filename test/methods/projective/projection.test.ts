@@ -27,14 +27,21 @@ function pair(seed, { n = 6, rank = 4, outside = [0, 0], coupling = [0, 0] }) {
   for (let i = 0; i < rank; i++) X.set(i, i, 2 + random());
   for (let i = rank; i < n; i++) {
     const entry = coupling[i - rank] * (2 + random());
-    D.set(i, i, outside[i - rank]).set(i, 1, entry).set(1, i, entry);
+    D.set(i, i, outside[i - rank])
+      .set(i, 1, entry)
+      .set(1, i, entry);
   }
   const Q = new QrDecomposition(Matrix.rand(n, n, { random })).orthogonalMatrix;
   return [X, D].map((M) => symmetric(Q.mmul(M).mmul(Q.transpose())));
 }
 
-const forSeeds = (check) => fc.assert(fc.property(fc.integer({ min: 1e3, max: 1e9 }), check), { seed: 10, numRuns: 15 });
-const along = (M, v) => Matrix.rowVector([...v]).mmul(M).mmul(Matrix.columnVector([...v])).get(0, 0);
+const forSeeds = (check) =>
+  fc.assert(fc.property(fc.integer({ min: 1e3, max: 1e9 }), check), { seed: 10, numRuns: 15 });
+const along = (M, v) =>
+  Matrix.rowVector([...v])
+    .mmul(M)
+    .mmul(Matrix.columnVector([...v]))
+    .get(0, 0);
 
 test.each([
   ["definite", { rank: 6 }],
