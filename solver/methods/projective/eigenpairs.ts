@@ -1,7 +1,7 @@
 import { euclideanNorm } from "../../base/vectors";
 import { extremeEigenpairs } from "../../linalg/block-lanczos";
-import { symmetricEigen } from "../../linalg/dense";
-import { multiplyFull } from "../../linalg/pencil/terms";
+import { multiplyInto, symmetricEigen } from "../../linalg/dense";
+import { Arena } from "../../linalg/kernels/arena";
 
 export interface Eigenpair {
   readonly value: number;
@@ -17,7 +17,7 @@ export interface ImplicitMatrix {
 const FULL_ORDER = 100;
 /** Any vector gives a valid cut, so an estimate will do: its residual may be this share of its value. */
 const RESIDUAL = 1e-6;
-const MOST_RESTARTS = 4;
+const SEARCH = { steps: 6, maxRestarts: 8, degree: 1, end: "smallest" } as const;
 
 export function normalized(vector: Float64Array): Float64Array {
   const length = euclideanNorm(vector);
@@ -33,9 +33,7 @@ export function lowestEigenpairs(order: number, count: number, matrix: ImplicitM
           { order, work: order * order, multiply: (out, block, width) => matrix.multiply(out, block, width) },
           {
             count,
-            end: "smallest",
-            degree: 1,
-            maxRestarts: MOST_RESTARTS,
+            ...SEARCH,
             isEnough: (found, residuals, restarts) => restarts > 0 && residuals[0] <= RESIDUAL * Math.abs(found[0]),
           },
         );
@@ -45,9 +43,25 @@ export function lowestEigenpairs(order: number, count: number, matrix: ImplicitM
   }));
 }
 
+/** The kernels would copy a matrix into their memory for every product. `use` gets copies that are there already. */
+export function resident<T>(matrices: Float64Array[], use: (...copies: Float64Array[]) => T): T {
+  if (matrices[0].length <= FULL_ORDER ** 2) return use(...matrices);
+  const arena = new Arena();
+  try {
+    const copies = matrices.map(({ length }) => arena.floats(length));
+    copies.forEach((copy, k) => copy.set(matrices[k]));
+    return use(...copies);
+  } finally {
+    arena.release();
+  }
+}
+
 export function lowestOfMatrix(matrix: Float64Array, order: number, count: number): Eigenpair[] {
-  return lowestEigenpairs(order, count, {
-    multiply: (out, vectors, width) => multiplyFull(out, matrix, order, vectors, width),
-    inFull: () => matrix,
-  });
+  return resident([matrix], (copy) =>
+    lowestEigenpairs(order, count, {
+      multiply: (out, vectors, width) =>
+        multiplyInto(out, vectors.subarray(0, width * order), copy, width, order, order),
+      inFull: () => copy,
+    }),
+  );
 }

@@ -7,9 +7,8 @@ import {
   solveLowerRows,
   solveLowerTransposed,
 } from "../../linalg/dense";
-import { multiplyFull } from "../../linalg/pencil/terms";
 import { addScaled, dot, maxAbs } from "../../linalg/vector";
-import { lowestEigenpairs, lowestOfMatrix, normalized } from "./eigenpairs";
+import { lowestEigenpairs, lowestOfMatrix, normalized, resident } from "./eigenpairs";
 
 /** The largest t with X + t D positive semidefinite. */
 export interface Projection {
@@ -41,6 +40,10 @@ function pivotFloors(X: Float64Array, n: number): Float64Array {
 function fromDefinite(X: Float64Array, D: Float64Array, n: number): Projection | undefined {
   const K = new Float64Array(n * n);
   if (!choleskyInto(K, X, n) || pivotFloors(X, n).some((floor, i) => K[i * (n + 1)] ** 2 <= floor)) return undefined;
+  return resident([K, D], (factor, direction) => fromFactor(factor, direction, n));
+}
+
+function fromFactor(K: Float64Array, D: Float64Array, n: number): Projection {
   const lifted = (vector: Float64Array): Float64Array => {
     const copy = vector.slice();
     solveLowerTransposed(K, n, copy);
@@ -50,7 +53,7 @@ function fromDefinite(X: Float64Array, D: Float64Array, n: number): Projection |
     multiply(out, vectors, count) {
       const raised = vectors.slice(0, count * n);
       for (let k = 0; k < count; k++) solveLowerTransposed(K, n, raised.subarray(k * n, (k + 1) * n));
-      multiplyFull(out, D, n, raised, count);
+      multiplyInto(out, raised, D, count, n, n);
       for (let k = 0; k < count; k++) solveLower(K, n, out.subarray(k * n, (k + 1) * n));
     },
     inFull() {
