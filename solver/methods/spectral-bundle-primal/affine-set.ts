@@ -44,7 +44,10 @@ export class AffineSet {
   /** A matrix of the set with its free variables. With a weight of 0 it is a direction within the set. */
   complete(matrix: Float64Array, targetWeight = 1): PencilDual {
     const free = this.solveFor(matrix, targetWeight).subarray(this.target.length);
-    return this.problem.dualOf(matrix, free.map((entry) => -entry));
+    return this.problem.dualOf(
+      matrix,
+      free.map((entry) => -entry),
+    );
   }
 
   /** The evidence, if the equalities on y, or those on X, contradict each other. */
@@ -56,7 +59,7 @@ export class AffineSet {
       return { kind: "infeasible", dual: problem.dualOf(new Float64Array(problem.length), free) };
     }
     const onX = equations.contradiction(this.bordered(target));
-    return onX && { kind: "improving-ray", ray: target.map((_, i) => -onX[i]), y: this.leastY };
+    return onX && { kind: "improving-ray", ray: target.map((_, i) => -onX[i]) };
   }
 
   private solveFor(matrix: Float64Array, targetWeight: number): Float64Array {

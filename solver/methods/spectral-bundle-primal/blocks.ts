@@ -58,7 +58,8 @@ export class BlockProblem {
   apply(matrix: Float64Array): Float64Array {
     const image = new Float64Array(this.source.rest.c.length);
     addSparseTransposedProduct(image, 1, this.inequalities.A, matrix);
-    for (const block of this.blocks) if (block.pencil) addScaled(image, 1, block.pencil.innerDense(blockOf(matrix, block)));
+    for (const block of this.blocks)
+      if (block.pencil) addScaled(image, 1, block.pencil.innerDense(blockOf(matrix, block)));
     return image;
   }
 
@@ -73,12 +74,14 @@ export class BlockProblem {
 
   trace(matrix: Float64Array): number {
     let sum = 0;
-    for (const { order, offset } of this.blocks) for (let i = 0; i < order; i++) sum += matrix[offset + i * (order + 1)];
+    for (const { order, offset } of this.blocks)
+      for (let i = 0; i < order; i++) sum += matrix[offset + i * (order + 1)];
     return sum;
   }
 
   addIdentity(matrix: Float64Array, weight: number): void {
-    for (const { order, offset } of this.blocks) for (let i = 0; i < order; i++) matrix[offset + i * (order + 1)] += weight;
+    for (const { order, offset } of this.blocks)
+      for (let i = 0; i < order; i++) matrix[offset + i * (order + 1)] += weight;
   }
 
   dualOf(matrix: Float64Array, free: Float64Array): PencilDual {

@@ -1,23 +1,9 @@
-import { multiplyInto, symmetricEigen } from "../../linalg/dense";
-import { packSymmetric, packedIndex } from "../../linalg/packed";
-import { addScaled, combine, dot, setScaled } from "../../linalg/vector";
+import { multiplyInto } from "../../linalg/dense";
+import { packSymmetric, packedIndex, unpackSymmetric } from "../../linalg/packed";
+import { combine, dot, setScaled } from "../../linalg/vector";
+import { solveQuadraticSdp } from "../spectral-bundle/subproblem";
 import type { AffineSet } from "./affine-set";
-import { type Block, blockOf } from "./blocks";
-
-/** A unit vector within one block, with its eigenvalue. */
-export interface Direction {
-  readonly block: Block;
-  readonly vector: Float64Array;
-  readonly value: number;
-}
-
-/** The columns of P that lie in one block: `count` of them, from column `first` on. */
-interface Group {
-  readonly block: Block;
-  readonly vectors: Float64Array;
-  readonly first: number;
-  readonly count: number;
-}
+import { type Direction, type Group, addOuterProducts, eigenDirections, groupsOf, restricted } from "./directions";
 
 /** The best W of the model, as `share` times the aggregate plus its directions by falling weight. */
 export interface Mix {
@@ -50,7 +36,15 @@ export class SpectralModel {
   /** Minimizes α <W, centre> + |ΠW - Z|² / 2, for the least slack Z and the projection Π along the rows. */
   solve(centre: Float64Array, weight: number, penalty: number): Mix {
     combine(this.shifted, weight, centre, -1, this.set.leastSlack);
-    const { share, S } = SUBPROBLEM(this.hessian(), this.coordinates(this.shifted), this.rank, penalty);
+    const { x } = solveQuadraticSdp({
+      scalars: 1,
+      order: this.rank,
+      quadratic: this.hessian(),
+      linear: this.coordinates(this.shifted),
+      trace: penalty,
+      traceIs: "at-most",
+    });
+    const [share, S] = [x[0], unpackSymmetric(x.subarray(1), this.rank)];
     const directions = this.groups.flatMap((group) => this.directionsOf(group, S)).sort((a, b) => b.value - a.value);
     setScaled(this.slack, share, this.aggregate);
     addOuterProducts(this.slack, directions);
@@ -58,14 +52,14 @@ export class SpectralModel {
   }
 
   /** Keeps the `past` leading directions of the mix, folds the rest into the aggregate, and adds the new ones. */
-  update({ share, directions }: Mix, past: number, current: readonly Direction[]): void {
+  update({ share, directions }: Mix, past: number, fresh: readonly Direction[]): void {
     const folded = directions.slice(past);
     if (folded.reduce((sum, { value }) => sum + value, share) > 1e-200) {
       setScaled(this.aggregate, share, this.aggregate);
       addOuterProducts(this.aggregate, folded);
       this.normalizeAggregate();
     }
-    this.span([...current, ...directions.slice(0, past)]);
+    this.span([...directions.slice(0, past), ...fresh]);
   }
 
   private normalizeAggregate(): void {
@@ -73,21 +67,8 @@ export class SpectralModel {
   }
 
   private span(directions: readonly Direction[]): void {
-    this.groups = [];
-    this.rank = 0;
-    for (const block of new Set(directions.map((direction) => direction.block))) {
-      const kept: Float64Array[] = [];
-      for (const direction of directions.filter((other) => other.block === block)) {
-        const vector = direction.vector.slice();
-        for (let pass = 0; pass < 2; pass++) for (const other of kept) addScaled(vector, -dot(other, vector), other);
-        const length = Math.sqrt(dot(vector, vector));
-        if (length > 1e-10) kept.push(vector.map((entry) => entry / length));
-      }
-      const vectors = new Float64Array(kept.length * block.order);
-      kept.forEach((vector, k) => vectors.set(vector, k * block.order));
-      this.groups.push({ block, vectors, first: this.rank, count: kept.length });
-      this.rank += kept.length;
-    }
+    this.groups = groupsOf(directions);
+    this.rank = this.groups.reduce((sum, { count }) => sum + count, 0);
   }
 
   /** The inner products of a matrix with the members that γ and each packed entry of S stand for. */
@@ -95,12 +76,7 @@ export class SpectralModel {
     const result = new Float64Array(1 + packedIndex(this.rank, 0));
     result[0] = dot(this.aggregate, matrix);
     for (const group of this.groups) {
-      const { block, vectors, count } = group;
-      const half = new Float64Array(vectors.length);
-      const small = new Float64Array(count * count);
-      multiplyInto(half, vectors, blockOf(matrix, block), count, block.order, block.order);
-      multiplyInto(small, half, vectors, count, block.order, count, "right");
-      const packed = packSymmetric(small, count);
+      const packed = packSymmetric(restricted(matrix, group), group.count);
       placesOf(group).forEach((place, k) => (result[place] = packed[k]));
     }
     return result;
@@ -144,22 +120,18 @@ export class SpectralModel {
     const width = packedIndex(count, 0);
     const rows = block.pencil.project(vectors, count);
     const unknowns = block.pencil.count;
-    for (let i = 0; i < unknowns; i++) for (let k = 0; k < width; k++) images[offset + k * size + i] = rows[i * width + k];
+    for (let i = 0; i < unknowns; i++)
+      for (let k = 0; k < width; k++) images[offset + k * size + i] = rows[i * width + k];
     return offset + width * size;
   }
 
-  private directionsOf({ block, vectors, first, count }: Group, S: Float64Array): Direction[] {
+  private directionsOf(group: Group, S: Float64Array): Direction[] {
+    const { first, count } = group;
     const part = new Float64Array(count * count);
-    for (let i = 0; i < count; i++) for (let j = 0; j < count; j++) part[i * count + j] = S[(first + i) * this.rank + first + j];
-    const eigen = symmetricEigen(part, count);
-    const turned = new Float64Array(vectors.length);
-    multiplyInto(turned, eigen.vectors, vectors, count, count, block.order);
-    return directionsIn(block, eigen.values.map((value) => Math.max(value, 0)), turned);
+    for (let i = 0; i < count; i++)
+      for (let j = 0; j < count; j++) part[i * count + j] = S[(first + i) * this.rank + first + j];
+    return eigenDirections(group, part);
   }
-}
-
-export function directionsIn(block: Block, values: Float64Array, vectors: Float64Array): Direction[] {
-  return Array.from(values, (value, k) => ({ block, value, vector: vectors.slice(k * block.order, (k + 1) * block.order) }));
 }
 
 /** Where the packed entries of a group's part of S lie among the subproblem's unknowns. */
@@ -167,15 +139,4 @@ function placesOf({ first, count }: Group): number[] {
   const places: number[] = [];
   for (let i = first; i < first + count; i++) for (let j = first; j <= i; j++) places.push(1 + packedIndex(i, j));
   return places;
-}
-
-function addOuterProducts(matrix: Float64Array, directions: readonly Direction[]): void {
-  for (const { block, vector, value } of directions) {
-    const { order, offset } = block;
-    const root = vector.map((entry) => entry * Math.sqrt(value));
-    for (let i = 0, row = offset; i < order; i++, row += order) {
-      const factor = root[i];
-      for (let j = 0; j < order; j++) matrix[row + j] += factor * root[j];
-    }
-  }
 }

@@ -32,7 +32,11 @@ function sparseRows({ order, count, matrices }: Pencil): SparseMatrix {
 }
 
 /** The lower triangle of [A A*, F; F', 0], where F holds the columns of the free variables. */
-function assemble({ source, inequalities, equalities }: BlockProblem): { first: number[]; second: number[]; value: number[] } {
+function assemble({ source, inequalities, equalities }: BlockProblem): {
+  first: number[];
+  second: number[];
+  value: number[];
+} {
   const count = source.rest.c.length;
   const parts = [transposeSparse(inequalities.A), ...source.blocks.map(sparseRows)];
   const transposes = parts.map(transposeSparse);
@@ -54,7 +58,8 @@ function assemble({ source, inequalities, equalities }: BlockProblem): { first: 
       const { start, column, value: other } = transposes[k];
       for (let p = rows.start[i]; p < rows.start[i + 1]; p++) {
         const entry = rows.column[p];
-        for (let q = start[entry]; q < start[entry + 1] && column[q] <= i; q++) add(column[q], rows.value[p] * other[q]);
+        for (let q = start[entry]; q < start[entry + 1] && column[q] <= i; q++)
+          add(column[q], rows.value[p] * other[q]);
       }
     });
     for (const rows of fullRows) {
@@ -151,7 +156,10 @@ export class NormalEquations {
     const { scale, size } = this;
     const { first, second, value } = this.entries;
     const largest = new Float64Array(size);
-    for (const [own, other, from, to] of [[first, second, count, size], [second, first, 0, count]] as const) {
+    for (const [own, other, from, to] of [
+      [first, second, count, size],
+      [second, first, 0, count],
+    ] as const) {
       value.forEach((entry, p) => (largest[own[p]] = Math.max(largest[own[p]], Math.abs(entry) * scale[other[p]])));
       for (let i = from; i < to; i++) if (hollow[i]) scale[i] = 1 / (largest[i] || 1);
     }

@@ -17,7 +17,11 @@ interface BroydenCase {
 function residuals(d: number): Term[][] {
   const indices = Array.from({ length: d }, (_, i) => i + 1);
   const tridiagonal = indices.map((i) => {
-    const terms: Term[] = [[1, 0, 0], [3, 0, i], [-2, i, i]];
+    const terms: Term[] = [
+      [1, 0, 0],
+      [3, 0, i],
+      [-2, i, i],
+    ];
     if (i > 1) terms.push([-1, 0, i - 1]);
     if (i < d) terms.push([-2, 0, i + 1]);
     return terms;
@@ -43,7 +47,8 @@ export function broydenBound(d: number): string {
   });
   const coefficients = new Float64Array(rows.size);
   for (const terms of residuals(d)) {
-    for (const [a, ...left] of terms) for (const [b, ...right] of terms) coefficients[rowOf(...left, ...right)] += a * b;
+    for (const [a, ...left] of terms)
+      for (const [b, ...right] of terms) coefficients[rowOf(...left, ...right)] += a * b;
   }
   const constants = Array.from(coefficients).flatMap((value, row) => (value === 0 ? [] : [`${row} ${-value}`]));
   const list = (title: string, lines: string[]): string => `${title}\n${lines.length}\n${lines.join("\n")}\n`;
