@@ -16,6 +16,7 @@ import { ANALYTIC_CENTER } from "./analytic-center/method";
 import { PENALTY_BARRIER } from "./penalty-barrier/method";
 import { PROJECTIVE_CUTTING_PLANE } from "./projective/method";
 import { SPECTRAL_BUNDLE } from "./spectral-bundle/method";
+import { SPECTRAL_BUNDLE_PRIMAL } from "./spectral-bundle-primal/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -33,6 +34,7 @@ export const METHODS: readonly Method[] = [
   PENALTY_BARRIER,
   PROJECTIVE_CUTTING_PLANE,
   SPECTRAL_BUNDLE,
+  SPECTRAL_BUNDLE_PRIMAL,
 ];
 
 const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
