@@ -94,6 +94,7 @@ function faultOf(spec: OptionSpec, value: OptionValue): string | undefined {
       ? undefined
       : `is one of ${choices}, not "${value}".${didYouMean(String(value), spec.choices)}`;
   }
+    if (typeof spec.default === "string") return typeof value === "string" ? undefined : "is a name in quotes.";
   if (typeof spec.default === "boolean") return typeof value === "boolean" ? undefined : "is `true` or `false`.";
   const [least, most] = spec.range ?? [-Infinity, Infinity];
   if (typeof value === "number" && value >= least && value <= most && (!spec.whole || value === Math.floor(value)))
