@@ -4,6 +4,7 @@ import { addScaled, combine, dot, maxAbs } from "../../linalg/vector";
 import type { PencilRun } from "../pencil/pencil-method";
 import { blockDiagonal, splitVectors, squaredSizes } from "./block-diagonal";
 import { balancedStart, identityDirection } from "./diagonal";
+import { improvingRay, matrixContradiction, rowContradiction } from "./certificates";
 import { SpectralDescent } from "./descent";
 import { LinearRows, meetsRows } from "./linear-rows";
 import type { EigenvalueProblem, Proposal } from "./master";
@@ -80,8 +81,8 @@ export class SpectralSolver {
     const { descent, run } = this;
     for (let nullSteps = 0, idleSteps = 0, proceeds = true; ; this.steps++) {
       const proposal = this.timed("subproblems", () => descent.propose());
-      if (!meetsRows(this.rows, proposal.y, 1e-6) && this.descents === 0)
-        return { reason: "no point meets the linear rows", outcome: this.contradiction(proposal, false) };
+      if (!meetsRows(this.rows, proposal.y, 1e-6) && descent.predicted === Infinity)
+        return { reason: "no point meets the linear rows", outcome: this.infeasible(rowContradiction(descent, proposal)) };
       if (descent.predicted <= 1e-14 * this.scale) idleSteps++;
       const isStalled = nullSteps > MAX_NULL_STEPS || idleSteps > MAX_IDLE_STEPS || Number.isNaN(descent.predicted);
       const isLast = isStalled || !proceeds;
@@ -177,43 +178,20 @@ export class SpectralSolver {
   }
 
   private certificate(proposal: Proposal): Ending | undefined {
-    const { descent, shift } = this;
-    const { cost, trace } = descent.problem;
-    if (trace > RUNAWAY * this.firstTrace && !this.best) {
-      const outcome = this.contradiction(proposal, true);
-      if (outcome || trace > LIMIT * this.firstTrace)
-        return { reason: "no bound on the trace makes y feasible", outcome };
+    const { descent } = this;
+    const growth = descent.problem.trace / this.firstTrace;
+    if (growth > RUNAWAY) {
+      const outcome = this.best ? undefined : this.infeasible(matrixContradiction(descent, proposal));
+      if (outcome || growth > LIMIT) return { reason: "no bound on the trace makes y feasible", outcome };
     }
     if (descent.value > -RUNAWAY * this.firstSize) return undefined;
-    const ray = proposal.y.map((entry, i) => entry - descent.centre.y[i]);
-    const request = { count: 4, accuracy: 0, isStrict: true, constantWeight: 0 };
-    const { ceiling } = descent.oracle.evaluate(descent.model.family, ray, request);
-    if (shift && ceiling > 0) addScaled(ray, ceiling, shift);
-    const { lower, upper, b } = this.rows;
-    const isRay =
-      (shift || trace * ceiling <= -1e-12 * dot(cost, ray)) &&
-      dot(cost, ray) < 0 &&
-      ray.every((entry, i) => entry === 0 || !Number.isFinite(entry > 0 ? upper[i] : lower[i])) &&
-      meetsRows({ ...this.rows, b: b.map(() => 0) }, ray, 1e-10);
-    if (!isRay && descent.value > -LIMIT * this.firstSize) return undefined;
-    return { reason: "the objective falls without end", outcome: { kind: "improving-ray", ray, y: this.best?.y } };
+    const ray = improvingRay(descent, proposal, this.shift);
+    if (!ray && descent.value > -LIMIT * this.firstSize) return undefined;
+    return { reason: "the objective keeps falling", outcome: ray && { kind: "improving-ray", ray, y: this.best?.y } };
   }
 
-  /** Multipliers that dwarf the cost nearly cancel every unknown. */
-  private contradiction(proposal: Proposal, usesMatrix: boolean): PencilOutcome | undefined {
-    const { problem, model } = this.descent;
-    const size = usesMatrix ? problem.trace : maxAbs(proposal.rowMultipliers);
-    const factors = usesMatrix ? model.factorsOf(proposal.point, 1e-6) : new Float64Array(0);
-    const multipliers = { eta: proposal.eta, rowMultipliers: proposal.rowMultipliers.map((entry) => entry / size) };
-    const homogeneous = { ...problem, cost: problem.cost.map(() => 0) };
-    const found = recoverDual(
-      homogeneous,
-      model.family,
-      factors.map((entry) => entry / Math.sqrt(size)),
-      multipliers,
-      1e-15,
-    );
-    return found.value > 1e11 * found.violation ? { kind: "infeasible", dual: this.dualOf(found) } : undefined;
+  private infeasible(proof: DualEstimate | undefined): PencilOutcome | undefined {
+    return proof && { kind: "infeasible", dual: this.dualOf(proof) };
   }
 
   private dualOf({ factors, rowMultipliers, eta }: DualEstimate): PencilDual {
