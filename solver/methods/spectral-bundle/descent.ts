@@ -10,6 +10,8 @@ import type { Settings } from "./options";
 import { EigenvalueOracle, type Evaluation } from "./oracle";
 
 const FIRST_VECTORS = 10;
+/** Null steps in a row, after which the bundle and the weight grow. */
+const PATIENCE = 4;
 /** The top eigenvalue is isolated if its lead is so many times the spread of the next ones. */
 const ISOLATION = 3;
 /**
@@ -33,6 +35,7 @@ export class SpectralDescent {
   /** The decrease that the last proposal promised. */
   predicted = Infinity;
   private isCentreInRegion: boolean;
+  private nullSteps = 0;
 
   constructor(
     public problem: EigenvalueProblem,
@@ -83,12 +86,9 @@ export class SpectralDescent {
     const { model, settings, predicted, value } = this;
     const { family } = model;
     const { cost, trace } = this.problem;
-    const { kept, added, tracked } = bundleSize(
-      proposal.point,
-      settings,
-      family.order,
-      predicted / (1 + Math.abs(value)),
-    );
+    // Null steps in a row show that the aggregate holds too much.
+    const progress = predicted / (1 + Math.abs(value)) / 2 ** Math.max(0, this.nullSteps - PATIENCE);
+    const { kept, added, tracked } = bundleSize(proposal.point, settings, family.order, progress);
     const isForced = !this.isCentreInRegion;
     const needed = value - settings.descent * predicted;
     const trial = (this.latest = this.oracle.evaluate(family, proposal.y, {
@@ -106,9 +106,11 @@ export class SpectralDescent {
     else if (isDescent && ratio < 0.7 && proximalShare > PROXIMAL_SHARE && !this.control.isFixed)
       this.control.scale(1.5);
     else if (isDescent) this.control.afterSeriousStep({ predicted, ratio, cutError: 0 });
-    else if (proximalShare < PROXIMAL_SHARE / 2 && !this.control.isFixed) this.control.scale(1 / 1.2);
+    else if ((proximalShare < PROXIMAL_SHARE / 2 || this.nullSteps >= PATIENCE) && !this.control.isFixed)
+      this.control.scale(1 / 1.2);
     else this.control.afterNullStep({ predicted, ratio, cutError: value - this.cutAtCentre(trial) });
     if (isDescent) this.centre = trial;
+    this.nullSteps = isDescent ? 0 : this.nullSteps + 1;
     return isDescent;
   }
 

@@ -3,9 +3,10 @@ import type { PencilOutcome, PencilProblem } from "../../forms/pencil/problem";
 import { Arena } from "../../linalg/kernels/arena";
 import type { Method } from "../method";
 import { methodOnPencil } from "../pencil/on-model";
-import type { PencilMethod } from "../pencil/pencil-method";
+import type { PencilMethod, PencilRun } from "../pencil/pencil-method";
 import { identityDirection, isDiagonal } from "./diagonal";
 import { LinearRows } from "./linear-rows";
+import { withoutLoneEntries } from "./lone-entries";
 import { OPTIONS } from "./options";
 import { SpectralSolver } from "./solver";
 
@@ -67,7 +68,10 @@ export const SPECTRAL_BUNDLE_ON_PENCIL: PencilMethod = {
   async solve(problem, run): Promise<PencilOutcome> {
     const arena = new Arena();
     try {
-      return await new SpectralSolver(problem, run, arena).solve();
+      const reduced = withoutLoneEntries(problem);
+      const accepts: PencilRun["accepts"] = ({ y, dual }) => run.accepts({ y, dual: dual && reduced.restore(dual) });
+      const outcome = await new SpectralSolver(reduced.problem, { ...run, accepts }, arena).solve();
+      return "dual" in outcome && outcome.dual ? { ...outcome, dual: reduced.restore(outcome.dual) } : outcome;
     } finally {
       arena.release();
     }

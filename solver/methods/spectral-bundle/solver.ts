@@ -33,6 +33,7 @@ export class SpectralSolver {
   private anchor?: Evaluation;
   private best?: { y: Float64Array; value: number };
   private dual?: DualEstimate;
+  private isVerified = false;
   private steps = 0;
   private descents = 0;
   private largestBundle = 0;
@@ -66,6 +67,7 @@ export class SpectralSolver {
 
   async solve(): Promise<PencilOutcome> {
     const { reason, outcome } = await this.iterate();
+    if (!outcome && !this.isVerified) this.confirmBest();
     const { oracle } = this.descent;
     const times = Object.entries(this.seconds).map(([phase, time]) => `${phase} ${time.toFixed(2)} s`);
     this.run.log(
@@ -82,7 +84,10 @@ export class SpectralSolver {
     for (let nullSteps = 0, idleSteps = 0, proceeds = true; ; this.steps++) {
       const proposal = this.timed("subproblems", () => descent.propose());
       if (!meetsRows(this.rows, proposal.y, 1e-6) && descent.predicted === Infinity)
-        return { reason: "no point meets the linear rows", outcome: this.infeasible(rowContradiction(descent, proposal)) };
+        return {
+          reason: "no point meets the linear rows",
+          outcome: this.infeasible(rowContradiction(descent, proposal)),
+        };
       if (descent.predicted <= 1e-14 * this.scale) idleSteps++;
       const isStalled = nullSteps > MAX_NULL_STEPS || idleSteps > MAX_IDLE_STEPS || Number.isNaN(descent.predicted);
       const isLast = isStalled || !proceeds;
@@ -91,7 +96,7 @@ export class SpectralSolver {
 
       // A minorant above the centre's value shows that Lanczos stopped short there.
       if (descent.predicted < 0) descent.sharpenCentre((0.01 * run.tol * this.scale) / descent.problem.trace, true);
-      const before = descent.centre;
+      const before = { centre: descent.centre, t: descent.control.t };
       const certificate = this.certificate(proposal);
       if (certificate) return certificate;
       const isDescent = descent.predicted > 0 && this.timed("eigenvalues", () => descent.step(proposal));
@@ -128,21 +133,33 @@ export class SpectralSolver {
   }
 
   /** Makes the point feasible, by a shift or on the way to the anchor, and keeps it if it is the best. */
-  private record(point: Evaluation): Float64Array | undefined {
+  private record(point: Evaluation): void {
     const { shift, anchor } = this;
     const { ceiling } = point;
-    if (!meetsRows(this.rows, point.y, 1e-9)) return undefined;
+    if (!meetsRows(this.rows, point.y, 1e-9)) return;
     if (ceiling < (anchor?.ceiling ?? 0)) this.anchor = point;
     const y = point.y.slice();
     if (shift && (ceiling > 0 || this.descent.problem.isTraceFixed)) addScaled(y, ceiling, shift);
     else if (ceiling > 0) {
-      if (!anchor) return undefined;
+      if (!anchor) return;
       const share = ceiling / (ceiling - anchor.ceiling);
       combine(y, 1 - share, y, share, anchor.y);
     }
     const value = dot(this.problem.rest.c, y);
     if (value < (this.best?.value ?? Infinity)) this.best = { y, value };
-    return y;
+  }
+
+  /** The evaluations on the way are loose, and may have missed an eigenvector. */
+  private confirmBest(): void {
+    const { best, descent, run } = this;
+    if (!best) return;
+    const { values, vectors } = descent.latest;
+    const accuracy = (Math.max(run.tol, 1e-6) * this.scale) / descent.problem.trace;
+    const request = { count: values.length, start: vectors, accuracy, isStrict: true };
+    const point = descent.oracle.evaluate(descent.model.family, best.y, request);
+    if (point.values[0] <= 0) return;
+    this.best = undefined;
+    this.record(point);
   }
 
   /** The predicted decrease is no error bound, so it only says when to look for a dual point. */
@@ -164,17 +181,19 @@ export class SpectralSolver {
     const y = this.best && isBestClose ? this.best.y : descent.centre.y;
     if ((this.shift && !isBestClose) || !run.accepts({ y, dual: this.dualOf(this.dual) })) return false;
     this.best = { y, value: dot(this.problem.rest.c, y) };
-    return true;
+    return (this.isVerified = true);
   }
 
   /** Too small a bound lets the centre settle, or run off, outside the cone. */
-  private adaptTrace(proposal: Proposal, before: Evaluation): void {
+  private adaptTrace(proposal: Proposal, before: { centre: Evaluation; t: number }): void {
     const { descent } = this;
     const { trace, isTraceFixed } = descent.problem;
     const outside = descent.centre.values[0];
     if (isTraceFixed || proposal.unusedTrace > 0.01 * trace || outside <= 0) return;
-    if (outside > before.values[0] || descent.predicted < 0.1 * trace * outside)
-      descent.problem = { ...descent.problem, trace: 2 * trace };
+    if (outside <= before.centre.values[0] && descent.predicted >= 0.1 * trace * outside) return;
+    descent.problem = { ...descent.problem, trace: 2 * trace };
+    // Growing steps would outrun the bound.
+    descent.control.t = Math.min(descent.control.t, before.t);
   }
 
   private certificate(proposal: Proposal): Ending | undefined {

@@ -29,7 +29,9 @@ function planted(n = 24, m = 30) {
   const y = Float64Array.from(matrices, () => random() - 0.5);
   matrices.forEach((matrix, i) => constant.sub(Matrix.mul(matrix, y[i])));
   const cost = Float64Array.from(matrices, (matrix) => Matrix.mul(matrix, x).sum());
-  const dense = [...matrices, constant].map((a) => ({ dense: { weight: 1, entries: Float64Array.from(a.to1DArray()) } }));
+  const dense = [...matrices, constant].map((a) => ({
+    dense: { weight: 1, entries: Float64Array.from(a.to1DArray()) },
+  }));
   return { family: pencilOf(n, dense), cost, optimum: dot(cost, y) };
 }
 
@@ -59,16 +61,16 @@ describe("the spectral bundle iteration", () => {
     const { family, cost, optimum } = planted();
     const errors = (added_vectors: number) => {
       const descent = descentOn(family, cost, 3, { added_vectors, max_kept_vectors: 0, fixed_weight: 0.2 });
-      return Array.from({ length: 60 }, () => {
+      return Array.from({ length: 120 }, () => {
         const proposal = descent.propose();
         if (descent.predicted > 1e-13) descent.step(proposal);
         return descent.value - optimum;
       });
     };
     const [covering, short] = [errors(3), errors(2)];
-    expect(Math.abs(covering[59])).toBeLessThan(1e-10);
-    expect(short[59]).toBeGreaterThan(1e-5);
-    expect(short[59]).toBeGreaterThan(short[29] / 10);
+    for (let k = 39; k < 120; k += 20) expect(Math.abs(covering[k])).toBeLessThan(covering[k - 20] / 10);
+    expect(short[119]).toBeGreaterThan(1e-5);
+    expect(short[119]).toBeGreaterThan(short[59] / 10);
   });
 
   it("keeps signs exactly and complementary, X semidefinite with its trace, and the centre's value falling", () => {
@@ -89,10 +91,10 @@ describe("the spectral bundle iteration", () => {
 
   it("bounds the eigenvalue at each descent step, and spends fewer products on null steps", () => {
     const pencil = ring(150);
-    const options = { fixed_weight: 2, chebyshev_degree: 2, lanczos_steps: 2 };
+    const options = { chebyshev_degree: 2, lanczos_steps: 2 };
     const descent = descentOn(pencil, new Float64Array(150).fill(1), 150, options);
     const products: Record<string, number[]> = { true: [], false: [] };
-    for (let k = 0; k < 25; k++) {
+    for (let k = 0; k < 45; k++) {
       const isDescent = descent.step(descent.propose());
       products[String(isDescent)].push(descent.latest.products);
       if (isDescent) expect(descent.centre.ceiling).toBeGreaterThanOrEqual(-leastEigenvalue(pencil, descent.centre.y));

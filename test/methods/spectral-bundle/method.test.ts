@@ -13,14 +13,24 @@ const cycleBound = (n: number) => (n * (1 + Math.cos(Math.PI / n))) / 2;
 describe("spectral-bundle", () => {
   it("bounds the cut of an odd cycle", () => expectOptimum(cycleCut(121), cycleBound(121), { method }));
 
+  it("takes isolated nodes out of the matrix", async () => {
+    const text = cycleCut(15).replace("X[15, 15]", "X[60, 60]").replace("maximize", "maximize X[40, 40] +");
+    const { result, messages } = await solveWithLog(text, { method });
+    expect([result.status, result.objective]).toEqual(["optimal", expect.closeTo(1 + cycleBound(15), 6)]);
+    expect(messages).toContain("The dual matrix has the constant trace 15.");
+  });
+
   it("finds the theta number of an odd cycle, from an isolated top eigenvalue", async () => {
-    const text = "var X[25, 25] psd\nmaximize sum(X)\nsubject to\n  trace(X) == 1\n  X[i, mod(i, 25) + 1] == 0 for i in 1..25";
+    const text =
+      "var X[25, 25] psd\nmaximize sum(X)\nsubject to\n  trace(X) == 1\n  X[i, mod(i, 25) + 1] == 0 for i in 1..25";
     const cosine = Math.cos(Math.PI / 25);
     await expectOptimum(text, (25 * cosine) / (1 + cosine), { method });
   });
 
   it("takes several blocks, bounds, equalities and inequalities", async () => {
-    await expectOptimum(pair("x + 2 * y", "  [1, x; x, 9] >> 0", "  x + y == 3", "  x - y <= 1", "  y <= 5"), 4, { method });
+    await expectOptimum(pair("x + 2 * y", "  [1, x; x, 9] >> 0", "  x + y == 3", "  x - y <= 1", "  y <= 5"), 4, {
+      method,
+    });
   });
 
   it("raises a trace bound that is too small", async () => {
