@@ -72,7 +72,9 @@ export class SpectralDescent {
     const { modelAccuracy, minWeight, maxWeight } = this.settings;
     const t = (control.t = Math.min(1 / minWeight, Math.max(control.t, maxWeight && 1 / maxWeight)));
     const request = { centre: this.centre.y, centreValue: value, t, eta, modelAccuracy };
-    const gap = Number.isFinite(this.predicted) ? SUBPROBLEM_ERROR * Math.max(0, this.predicted) : 0;
+    // A rough solution leaves part of the trace unused, and would hide that its bound is too small.
+    const penalty = this.problem.isTraceFixed ? Infinity : 0.1 * this.problem.trace * Math.abs(this.centre.values[0]);
+    const gap = Number.isFinite(this.predicted) ? SUBPROBLEM_ERROR * Math.max(0, Math.min(this.predicted, penalty)) : 0;
     let proposal = propose(this.problem, this.model, { ...request, gap });
     if (gap > 0 && value - proposal.value < 5 * gap)
       proposal = propose(this.problem, this.model, { ...request, gap: 0 });
