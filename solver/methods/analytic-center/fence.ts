@@ -10,7 +10,7 @@ const NEAR = 0.25;
 
 /** An artificial ball or box about the start, which keeps the set bounded and gives way to the centre. */
 export class Fence {
-  readonly cuts: ReadonlySet<Cut>;
+  readonly cuts = new Set<Cut>();
   private readonly radii = new Map<Cut, number>();
 
   constructor(
@@ -25,12 +25,21 @@ export class Fence {
       columns.forEach((j, k) => (rows[(k + 1) * n + j] = 1));
       return { rows, constant: Float64Array.from([radius, ...columns.map((j) => -set.point[j])]) };
     };
-    const side = (j: number, sign: number): Inequality => ({
-      rows: Float64Array.from(set.point, (_, k) => (k === j ? sign : 0)),
-      constant: Float64Array.of(radius - sign * set.point[j]),
-    });
-    this.cuts = new Set(set.add(shape === "ball" ? [ball()] : columns.flatMap((j) => [side(j, 1), side(j, -1)])));
-    for (const cut of this.cuts) this.radii.set(cut, radius);
+    if (shape === "ball") this.add(ball(), radius);
+    else for (const j of columns) for (const sign of [1, -1]) this.addSide(j, sign, radius);
+  }
+
+  /** Keeps `sign` times an unknown within `radius` above its present value. */
+  addSide(column: number, sign: number, radius: number): void {
+    const { point } = this.set;
+    const rows = point.map((_, j) => (j === column ? -sign : 0));
+    this.add({ rows, constant: Float64Array.of(radius + sign * point[column]) }, radius);
+  }
+
+  private add(inequality: Inequality, radius: number): void {
+    const [cut] = this.set.add([inequality]);
+    this.cuts.add(cut);
+    this.radii.set(cut, radius);
   }
 
   get radius(): number {
@@ -39,7 +48,9 @@ export class Fence {
 
   /** Moves out the sides that the centre is near. Returns whether there were any. */
   giveWay(): boolean {
-    const near = [...this.radii].filter(([{ slack }, radius]) => coneEigenvalues(slack)[0] < (NEAR * radius) / this.set.size);
+    const near = [...this.radii].filter(
+      ([{ slack }, radius]) => coneEigenvalues(slack)[0] < (NEAR * radius) / this.set.size,
+    );
     for (const [cut] of near) this.move(cut, GROWTH);
     return near.length > 0;
   }

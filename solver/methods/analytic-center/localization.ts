@@ -1,4 +1,11 @@
-import { addGram, choleskyInto, multiplyInto, solveLower, solveLowerRows, solveLowerTransposed } from "../../linalg/dense";
+import {
+  addGram,
+  choleskyInto,
+  multiplyInto,
+  solveLower,
+  solveLowerRows,
+  solveLowerTransposed,
+} from "../../linalg/dense";
 import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
 import { addScaled, dot, maxAbs, setScaled } from "../../linalg/vector";
 import { restartMultipliers } from "./restart";
@@ -31,6 +38,7 @@ const MOST_NEWTON_STEPS = 300;
 const POOR_PIVOT = 1e-5;
 /** A cut that is left out keeps this share of its rows, which settles directions that no other cut sees. */
 const GHOST = 1e-6;
+const CANCELLED = 1e-7;
 
 /**
  * A bounded convex set given by linear and second-order cone cuts, and its weighted analytic centre. Centring takes
@@ -47,6 +55,8 @@ export class LocalizationSet {
   /** Whether the multipliers cancel the rows, and whether `factor` belongs to them. */
   private isBalanced = false;
   private isFactored = false;
+  /** A centring that fails leaves multipliers that are no start for the next. */
+  private isSpoilt = false;
 
   constructor(start: Float64Array) {
     const n = start.length;
@@ -67,10 +77,7 @@ export class LocalizationSet {
       const local = new Float64Array(rows.length);
       multiplyInto(local, rows, this.basis, constant.length, n, n);
       const slack = constant.map((entry, i) => entry + dot(rows.subarray(i * n, (i + 1) * n), this.point));
-      const [least, greatest] = coneEigenvalues(slack);
-      const floor = least > 0 ? 1e-3 * greatest : maxAbs(slack) + maxAbs(local) || 1;
-      const unit = withEigenvalues(slack, 1 / Math.max(least, floor), 1 / Math.max(greatest, floor));
-      return { rows: local, slack, unit, weight: 1 };
+      return { rows: local, slack, unit: firstUnit(local, slack), weight: 1 };
     });
     if (added.length === 0) return added;
     if (!(this.isBalanced && this.isFactored && this.restart(added))) this.isBalanced = false;
@@ -110,27 +117,68 @@ export class LocalizationSet {
   }
 
   recentre(): Centring {
-    for (let step = 0; step < MOST_NEWTON_STEPS; step++) {
-      if (!this.factorize()) return "stalled";
-      this.newtonSteps++;
-      const move = this.newtonMove();
-      if (!Number.isFinite(maxAbs(move))) return "stalled";
+    if (this.isSpoilt) for (const { rows, slack, unit } of this.cuts) unit.set(firstUnit(rows, slack));
+    this.isBalanced &&= !this.isSpoilt;
+    const outcome = this.isBalanced || this.balance() ? this.centre() : "stalled";
+    this.isSpoilt = outcome !== "centred";
+    return outcome;
+  }
+
+  private centre(): Centring {
+    for (let step = 0; step < MOST_NEWTON_STEPS && this.factorize(); step++) {
+      const pulls = this.cuts.map(({ unit, slack }) => {
+        const pull = scaledChange(unit, slack);
+        pull[0] += 1;
+        scaleByRoot(pull, unit, pull);
+        return pull;
+      });
+      const move = this.newtonMove(pulls);
+      if (!Number.isFinite(maxAbs(move))) break;
       this.moveBy(move);
       const changes = this.cuts.map(({ unit, slack }) => scaledChange(unit, slack));
-      const distance = Math.sqrt(this.cuts.reduce((sum, { weight }, k) => sum + weight * dot(changes[k], changes[k]), 0));
-      if (this.isBalanced && distance <= PROXIMITY) return "centred";
+      const square = this.cuts.reduce((sum, { weight }, k) => sum + weight * dot(changes[k], changes[k]), 0);
+      if (square <= PROXIMITY ** 2) return "centred";
 
-      const length = this.stepLength(changes);
-      this.cuts.forEach(({ unit }, k) => {
-        scaleByRoot(changes[k], unit, changes[k]);
-        addScaled(unit, length, changes[k]);
-      });
-      this.isFactored = false;
-      this.isBalanced ||= length === 1;
-      if (!this.isBalanced) continue;
+      const length = this.bestLength(changes, (rate, grown, length) => rate * rate * (1 - length / grown));
+      this.stretchUnits(changes, length);
       if (this.cuts.reduce((sum, cut) => sum + cut.weight * dot(cut.unit, cut.slack), 0) < 0) return "empty";
     }
     return "stalled";
+  }
+
+  /**
+   * Finds multipliers that cancel the rows. Their inverses are the slacks of a set with other constants, which is
+   * never empty, and Newton steps towards its centre go on until they predict multipliers within the cones.
+   */
+  private balance(): boolean {
+    for (let step = 0; step < MOST_NEWTON_STEPS && this.factorize(); step++) {
+      const move = this.newtonMove(this.cuts.map(({ unit }) => unit));
+      const changes = this.cuts.map((cut) => {
+        const change = rowProducts(cut, move);
+        scaleByRoot(change, cut.unit, change);
+        return change;
+      });
+      if (changes.every((change) => coneEigenvalues(change)[1] < 0.9)) {
+        this.stretchUnits(changes, -1);
+        return (this.isBalanced = true);
+      }
+      const length = this.bestLength(changes, (rate, grown) => rate / grown);
+      const inverses = changes.map((change) => {
+        const [first, second] = coneEigenvalues(change).map((rate) => 1 / (1 + length * rate) - 1);
+        return withEigenvalues(change, first, second);
+      });
+      this.stretchUnits(inverses, 1);
+    }
+    return false;
+  }
+
+  /** The changes are in the scale where each multiplier is (1, 0, ..., 0). They are used up. */
+  private stretchUnits(changes: readonly Float64Array[], length: number): void {
+    this.cuts.forEach(({ unit }, k) => {
+      scaleByRoot(changes[k], unit, changes[k]);
+      addScaled(unit, length, changes[k]);
+    });
+    this.isFactored = false;
   }
 
   /** Multipliers in the cones that cancel the rows of all cuts. */
@@ -145,11 +193,12 @@ export class LocalizationSet {
     const factor = new Float64Array(n * n);
     if (choleskyOf(factor, this.gram(left), n) === 0) return undefined;
     const found = new Map(kept.map((cut) => [cut, cut.unit.map((entry) => entry * cut.weight)]));
-    // The second pass takes up what rounding and the ghosts leave.
-    for (let pass = 0; pass < 2; pass++) {
+    // Later passes take up what rounding and the ghosts leave.
+    for (let pass = 0; pass < 4; pass++) {
       const move = new Float64Array(n);
       for (const [cut, x] of found) addRows(move, cut.rows, x, 1);
       solveLower(factor, n, move);
+      if (pass > 0 && maxAbs(move) <= CANCELLED) return found;
       solveLowerTransposed(factor, n, move);
       for (const [cut, x] of found) {
         const change = rowProducts(cut, move);
@@ -159,7 +208,7 @@ export class LocalizationSet {
         if (!(coneEigenvalues(x)[0] >= 0)) return undefined;
       }
     }
-    return found;
+    return undefined;
   }
 
   /** Gives new cuts their multipliers, and moves the others within their unit ball so that the rows still cancel. */
@@ -188,16 +237,12 @@ export class LocalizationSet {
     return true;
   }
 
-  /** To the point whose slacks come nearest to the inverses of the multipliers. */
-  private newtonMove(): Float64Array {
+  /** Solves the Newton system for the weighted sum of the rows at these multipliers. */
+  private newtonMove(pulls: readonly Float64Array[]): Float64Array {
     const n = this.point.length;
     const move = new Float64Array(n);
-    for (const { rows, slack, unit, weight } of this.cuts) {
-      const pull = scaledChange(unit, slack);
-      pull[0] += 1;
-      scaleByRoot(pull, unit, pull);
-      addRows(move, rows, pull, weight);
-    }
+    this.newtonSteps++;
+    this.cuts.forEach(({ rows, weight }, k) => addRows(move, rows, pulls[k], weight));
     solveLower(this.factor, n, move);
     solveLowerTransposed(this.factor, n, move);
     return move;
@@ -210,19 +255,17 @@ export class LocalizationSet {
     for (const cut of this.cuts) addScaled(cut.slack, 1, rowProducts(cut, move));
   }
 
-  /** The best step for the primal barrier. Until the rows cancel, a full step is preferred, which makes them. */
-  private stepLength(changes: readonly Float64Array[]): number {
+  /** The best step for a barrier, from the slope that one eigenvalue of a change adds once it has grown so far. */
+  private bestLength(
+    changes: readonly Float64Array[],
+    slopeOf: (rate: number, grown: number, length: number) => number,
+  ): number {
     const rates = changes.map(coneEigenvalues);
     const reach = 1 / rates.reduce((most, [least]) => Math.max(most, -least), 1e-3);
-    if (!this.isBalanced) return reach > 1.1 ? 1 : 0.8 * reach;
     const slopeAt = (length: number): number => {
       let slope = 0;
-      for (let k = 0; k < rates.length; k++) {
-        const a = rates[k][0];
-        const b = rates[k][1];
-        const own = a * a * (1 - length / (1 + length * a)) + b * b * (1 - length / (1 + length * b));
-        slope += this.cuts[k].weight * own;
-      }
+      for (let k = 0; k < rates.length; k++)
+        for (const rate of rates[k]) slope += this.cuts[k].weight * slopeOf(rate, 1 + length * rate, length);
       return slope;
     };
     let [low, high] = [0, 0.99 * reach];
@@ -260,10 +303,18 @@ export class LocalizationSet {
       if (quality === 0) break;
       if (quality > POOR_PIVOT) return (this.isFactored = true);
       solveLowerRows(this.factor, n, this.basis, n);
-      for (const { rows, slack } of this.cuts) for (let i = 0; i < slack.length; i++) solveLower(this.factor, n, rows.subarray(i * n, (i + 1) * n));
+      for (const { rows, slack } of this.cuts)
+        for (let i = 0; i < slack.length; i++) solveLower(this.factor, n, rows.subarray(i * n, (i + 1) * n));
     }
     return false;
   }
+}
+
+/** About the inverse of the slack, or of the size of the cut if it does not hold. */
+function firstUnit(rows: Float64Array, slack: Float64Array): Float64Array {
+  const [least, greatest] = coneEigenvalues(slack);
+  const floor = (least > 0 ? 1e-3 * (greatest + maxAbs(rows)) : maxAbs(slack) + maxAbs(rows)) || 1;
+  return withEigenvalues(slack, 1 / Math.max(least, floor), 1 / Math.max(greatest, floor));
 }
 
 /** The Newton step of a multiplier, in the scale where that multiplier is (1, 0, ..., 0). */

@@ -60,12 +60,36 @@ export class EigenOracle {
       start: this.last,
       tolerance: accuracy,
       converge: 1,
+      isEnough: (found, sizes, restarts) => restarts > 0 && errorOf(found, sizes) <= accuracy,
     });
+    const earlier = this.last?.subarray(0, block.order);
     this.last = vectors;
     const count = Math.max(1, values.filter((value) => value < 0).length);
     this.violated = count;
-    return { least: values[0] - residuals[0], cuts: cutsFrom(block, vectors.subarray(0, count * block.order), count) };
+    const basis = withCompanion(
+      vectors.subarray(0, count * block.order),
+      count < this.mostVectors ? earlier : undefined,
+    );
+    return { least: values[0] - errorOf(values, residuals), cuts: cutsFrom(block, basis, basis.length / block.order) };
   }
+}
+
+/** How far the least Ritz value lies above its eigenvalue: the residual, or its square over the way to the next one. */
+function errorOf(values: Float64Array, residuals: Float64Array): number {
+  const apart = values[1] - residuals[1] - values[0];
+  return apart > residuals[0] ? residuals[0] ** 2 / apart : residuals[0];
+}
+
+/** Adds the direction in which the least eigenvector has turned, which tells the cuts of the curvature. */
+function withCompanion(vectors: Float64Array, earlier: Float64Array | undefined): Float64Array {
+  if (!earlier) return vectors;
+  const turn = earlier.slice();
+  for (let at = 0; at < vectors.length; at += turn.length) {
+    const vector = vectors.subarray(at, at + turn.length);
+    addScaled(turn, -dot(turn, vector), vector);
+  }
+  const length = Math.sqrt(dot(turn, turn));
+  return length > 1e-8 ? Float64Array.from([...vectors, ...turn.map((entry) => entry / length)]) : vectors;
 }
 
 /** One vector gives a linear cut. Of more, each 2 by 2 principal minor [a b; b c] gives a + c >= |(a - c, 2b)|. */

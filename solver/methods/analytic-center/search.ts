@@ -24,6 +24,8 @@ export interface Weights {
 
 /** The share of the cuts that stays when there are too many. */
 const KEPT_SHARE = 0.75;
+/** Multipliers that shrink below this share when the fence is left out have vanished, and prove nothing. */
+const LEAST_KEPT = 1e-3;
 
 /** The localization set of a pencil problem, in the unknowns that its equalities leave free, and the best point. */
 export class Search {
@@ -79,6 +81,7 @@ export class Search {
       return level || least < 0 ? cuts.map((cut) => ({ block, cut })) : [];
     });
 
+    const isFirst = this.found.size === 0;
     const spare = this.leastRelevant();
     set.add(cuts.map(({ cut }) => this.reduced(cut.rows))).forEach((cut, k) => this.found.set(cut, cuts[k]));
     set.drop(spare);
@@ -86,7 +89,21 @@ export class Search {
     const value = dot(problem.rest.c, lifted) + problem.rest.constant;
     if (isFeasible && value < this.upper) this.improve(lifted, value);
     if (this.floor) set.reweigh(this.floor, set.size);
+    else if (isFirst) this.fenceLevels(y, lifted);
     return cuts.filter(({ cut }) => cut.rows.length > 1).length;
+  }
+
+  /** Until a feasible point sets the floor, nothing else bounds the levels from above. */
+  private fenceLevels(y: Float64Array, lifted: Float64Array): void {
+    for (const level of this.levels) {
+      if (!level) continue;
+      const { column, rate } = level;
+      this.fence.addSide(
+        this.equalities.free.indexOf(column),
+        Math.sign(rate),
+        1 + 2 * Math.abs(lifted[column] - y[column]),
+      );
+    }
   }
 
   private improve(y: Float64Array, value: number): void {
@@ -94,6 +111,12 @@ export class Search {
     if (this.floor) this.set.loosen(this.floor, value - this.upper);
     else [this.floor] = this.set.add([this.reduced([Float64Array.from([...c.map((x) => -x), value - constant])])]);
     [this.best, this.upper] = [y, value];
+  }
+
+  /** Gives an interior to inequalities that hold only as equalities. Each gains this share of its size. */
+  loosenGiven(share: number): void {
+    const { b } = this.problem.rest;
+    for (const [cut, first] of this.given) this.set.loosen(cut, share * Math.max(1, Math.abs(b[first])));
   }
 
   /** Whether the objective is the same wherever the equalities hold. */
@@ -114,14 +137,16 @@ export class Search {
   bound(where: "inside" | "everywhere"): (Weights & { value: number }) | undefined {
     const of = where === "inside" ? this.set.multipliers() : this.set.multipliersWithout(this.fence.cuts);
     const divisor = this.floor && of?.get(this.floor)?.[0];
-    return of && divisor ? { of, divisor, value: this.upper - totalSlack(of) / divisor } : undefined;
+    const isKept = this.floor && divisor && divisor > LEAST_KEPT * this.floor.weight * this.floor.unit[0];
+    return of && isKept ? { of, divisor, value: this.upper - totalSlack(of) / divisor } : undefined;
   }
 
   /** Of a set without interior: multipliers that owe nothing to the fence or the floor. */
   contradiction(): PencilDual | undefined {
     const of = this.floor ? undefined : this.set.multipliersWithout(this.fence.cuts);
     const divisor = of ? -totalSlack(of) : 0;
-    return of && divisor > 0 ? this.dual({ of, divisor }, 0) : undefined;
+    const before = -totalSlack(this.set.multipliers());
+    return of && before > 0 && divisor > LEAST_KEPT * before ? this.dual({ of, divisor }, 0) : undefined;
   }
 
   dual({ of, divisor }: Weights, objectiveWeight = 1): PencilDual {

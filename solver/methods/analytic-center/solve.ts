@@ -40,6 +40,7 @@ export async function solveByCentres(
     if (centring !== "centred" && !search.best && fence.radius < FARTHEST) {
       const contradiction = search.contradiction();
       if (contradiction) return { kind: "infeasible", dual: contradiction };
+      search.loosenGiven(LEAST_GAP_SHARE * run.tol);
       fence.widen(10);
       if (await run.proceed()) continue;
     }

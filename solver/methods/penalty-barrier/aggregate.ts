@@ -1,8 +1,9 @@
+import { moved } from "../../base/vectors";
 import { coneRows, type Cone } from "../../forms/conic/problem";
 import { choleskyInto, mirrorLower, solveLower, solveLowerTransposed } from "../../linalg/dense";
 import type { EliminatedRows } from "../../linalg/eliminated-rows";
 import { addSparseTransposedProduct, multiplySparse } from "../../linalg/sparse";
-import { addScaled, maxAbs } from "../../linalg/vector";
+import { addScaled, dot, maxAbs } from "../../linalg/vector";
 import type { Block } from "./block";
 import { MatrixBlock } from "./matrix-block";
 import type { Penalty } from "./penalties";
@@ -28,6 +29,12 @@ export function rowsOf({ first, rows }: Block, vector: Float64Array): Float64Arr
 export class Aggregate {
   readonly blocks: Block[] = [];
   p = 1;
+  /**
+   * A move from `anchor` by `reach` costs p / 2. Without that the logarithm would drive x out along any direction that
+   * widens the slack for free.
+   */
+  anchor: Float64Array;
+  reach = Infinity;
   hessians = 0;
   gradients = 0;
   private factor = new Float64Array(0);
@@ -39,6 +46,7 @@ export class Aggregate {
     readonly equalities: EliminatedRows,
     readonly penalty: Penalty,
   ) {
+    this.anchor = problem.start;
     let first = 0;
     for (const cone of cones) {
       const { kind, size } = cone;
@@ -57,21 +65,27 @@ export class Aggregate {
     const values = this.problem.evaluate(x);
     if (!values) return undefined;
     this.gradients++;
-    let value = values.objective;
+    const away = moved(x, -1, this.anchor);
+    const stiffness = p / this.reach ** 2;
+    let value = values.objective + (stiffness * dot(away, away)) / 2;
     for (const block of this.blocks) {
       block.decompose(rowsOf(block, values.slack));
       for (const t of block.eigenvalues) value += block.share * p * penalty.value(t / p);
     }
     if (!Number.isFinite(value)) return undefined;
     const z = this.multipliers((t) => -penalty.slope(t));
-    const slope = this.equalities.slope(this.residual(values.gradient, z));
+    const slope = this.equalities.slope(this.residual(moved(values.gradient, stiffness, away), z));
     return Number.isFinite(maxAbs(slope)) ? { x, values, value, slope, z } : undefined;
   }
 
   /** The multipliers, stretched by a function of each eigenvalue over p. */
   multipliers(factor: (t: number) => number): Float64Array {
     const z = new Float64Array(this.problem.jacobian.rows);
-    for (const block of this.blocks) block.stretched(rowsOf(block, z), block.eigenvalues.map((t) => factor(t / this.p)));
+    for (const block of this.blocks)
+      block.stretched(
+        rowsOf(block, z),
+        block.eigenvalues.map((t) => factor(t / this.p)),
+      );
     return z;
   }
 
@@ -85,6 +99,7 @@ export class Aggregate {
   freezeHessian({ x, z }: Sample): boolean {
     const n = x.length;
     const full = new Float64Array(n * n);
+    for (let j = 0; j < n; j++) full[j * n + j] = this.p / this.reach ** 2;
     this.problem.addHessian(full, z);
     for (const block of this.blocks) block.addHessian(full, this.problem.jacobian, this.penalty, this.p);
     mirrorLower(full, n);
@@ -92,7 +107,9 @@ export class Aggregate {
 
     const H = this.equalities.curvature(full);
     const f = this.equalities.free.length;
-    const scales = (this.scales = Float64Array.from({ length: f }, (_, j) => (H[j * f + j] > 1e-200 ? H[j * f + j] ** -0.5 : 1)));
+    const scales = (this.scales = Float64Array.from({ length: f }, (_, j) =>
+      H[j * f + j] > 1e-200 ? H[j * f + j] ** -0.5 : 1,
+    ));
     for (let i = 0; i < f; i++) for (let j = 0; j < i; j++) H[i * f + j] *= scales[i] * scales[j];
     this.factor = new Float64Array(f * f);
     for (let shift = 1e-15; shift < 10; shift *= 10) {

@@ -12,8 +12,8 @@ export interface Block {
   readonly eigenvalues: Float64Array;
   /** What each eigenvalue counts for in the trace. */
   readonly share: number;
-  /** Sets the multiplier to this multiple of the identity. */
-  reset(size: number): void;
+  /** Sets the multiplier of each cone to a multiple of the identity, given for the cone's rows. */
+  reset(sizeFor: (first: number, rows: number) => number): void;
   decompose(slack: Float64Array): void;
   /** out := the multiplier, stretched along each eigenvector by a factor. */
   stretched(out: Float64Array, factors: Float64Array): void;

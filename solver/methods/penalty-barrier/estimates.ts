@@ -21,15 +21,20 @@ export interface Estimate extends ConicPoint {
 const INACTIVE = 3e-3;
 
 /**
- * The best of the sample's own multipliers and their Newton corrections, with and without their inactive parts.
+ * The sample's own multipliers and their Newton corrections, with and without their inactive parts; the best first.
  * Leaving those out removes an error of the order of p, so that p need not be tiny.
  */
-export function bestEstimate(aggregate: Aggregate, { x, z, values }: Sample): Estimate | undefined {
+export function estimatesAt(aggregate: Aggregate, { x, z, values }: Sample): Estimate[] {
   const active = aggregate.multipliers((t) => (t > INACTIVE ? 0 : -aggregate.penalty.slope(t)));
-  const corrected = [z.slice(), active].map((own) => ({ x: moved(x, 1, aggregate.correct(own, values.gradient)), z: own }));
+  const corrected = [z.slice(), active].map((own) => {
+    const step = aggregate.correct(own, values.gradient);
+    // This takes up the share of the gradient that the anchor's term kept.
+    if (aggregate.problem.isLinear) aggregate.correct(own, values.gradient);
+    return { x: moved(x, 1, step), z: own };
+  });
   return [...corrected, { x, z: z.slice() }]
     .flatMap((point) => measured(aggregate, point) ?? [])
-    .sort((a, b) => a.error - b.error)[0];
+    .sort((a, b) => a.error - b.error);
 }
 
 function measured(aggregate: Aggregate, { x, z }: ConicPoint): Estimate | undefined {
@@ -49,7 +54,9 @@ function measured(aggregate: Aggregate, { x, z }: ConicPoint): Estimate | undefi
   const stationarity = Math.max(maxAbs(residual) / Math.max(1, maxAbs(gradient)), drift / size);
   const gap = dot(z, slack);
   const error = Math.max(violation, stationarity, Math.abs(gap) / size);
-  return Number.isFinite(error) ? { x, z, objective, dual: objective - gap, violation, stationarity, error } : undefined;
+  return Number.isFinite(error)
+    ? { x, z, objective, dual: objective - gap, violation, stationarity, error }
+    : undefined;
 }
 
 /** Without a feasible point the multipliers grow until the objective is nothing beside them. */

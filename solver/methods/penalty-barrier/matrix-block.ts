@@ -46,7 +46,8 @@ export class MatrixBlock implements Block {
     }));
   }
 
-  reset(size: number): void {
+  reset(sizeFor: (first: number, rows: number) => number): void {
+    const size = sizeFor(this.first, this.rows);
     this.W.fill(0);
     for (let i = 0; i < this.order; i++) this.W[i * this.order + i] = Math.sqrt(size);
   }
@@ -101,7 +102,13 @@ export class MatrixBlock implements Block {
   }
 
   /** Rows `from` up to `to` of B A B', each as far as column `to`. */
-  private imageRows(out: Float64Array, { support, entries }: Coefficient, values: Float64Array, from: number, to: number): void {
+  private imageRows(
+    out: Float64Array,
+    { support, entries }: Coefficient,
+    values: Float64Array,
+    from: number,
+    to: number,
+  ): void {
     const { order: m, B } = this;
     const r = support.length;
     const place = new Int32Array(m);
@@ -139,7 +146,11 @@ export class MatrixBlock implements Block {
     symmetricEigenInto(values, vectors, unpackSymmetric(vector, m), m);
     // Adding the negative part keeps the small entries that building it anew would drown in rounding.
     const lift = new Float64Array(vector.length);
-    packGram(lift, vectors, values.map((value) => Math.max(0, -value)));
+    packGram(
+      lift,
+      vectors,
+      values.map((value) => Math.max(0, -value)),
+    );
     for (let k = 0; k < lift.length; k++) vector[k] += lift[k];
   }
 }

@@ -16,6 +16,7 @@ export interface Values {
 /** Minimize a smooth convex objective, with the slack in a product of cones. */
 export interface SmoothProblem {
   readonly start: Float64Array;
+  readonly isLinear: boolean;
   /** Of the slack, at the point last evaluated. Its pattern never changes. */
   readonly jacobian: SparseMatrix;
   /** Nothing outside the domain. */
@@ -34,6 +35,7 @@ function coneProblem(conic: ConicProblem, given: Float64Array | undefined): Smoo
   const { P, c, constant, A, b } = conic;
   return {
     start: c.map((_, j) => given?.[j] || 0),
+    isLinear: !P,
     jacobian: A,
     evaluate(x): Values {
       const slack = b.slice();
@@ -52,10 +54,15 @@ function curvedProblem(program: Program, given: Float64Array | undefined): Smoot
   functions.scale(1, rowScales(program.cones));
   return {
     start,
+    isLinear: false,
     jacobian: functions.jacobian,
     evaluate: (x) =>
       functions.evaluate(x) && functions.differentiate()
-        ? { objective: functions.objective, gradient: functions.objectiveGradient.slice(), slack: functions.rows.slice() }
+        ? {
+            objective: functions.objective,
+            gradient: functions.objectiveGradient.slice(),
+            slack: functions.rows.slice(),
+          }
         : undefined,
     addHessian(H, z): void {
       addLower(H, functions.P);
@@ -76,7 +83,13 @@ function addLower(H: Float64Array, P: SparseMatrix | undefined): void {
     for (let q = P.start[i]; q < P.start[i + 1] && P.column[q] <= i; q++) H[i * P.cols + P.column[q]] += P.value[q];
 }
 
-function addOuter(H: Float64Array, { start, column, value, cols }: SparseMatrix, g: number, h: number, weight: number): void {
+function addOuter(
+  H: Float64Array,
+  { start, column, value, cols }: SparseMatrix,
+  g: number,
+  h: number,
+  weight: number,
+): void {
   for (let a = start[g]; a < start[g + 1]; a++)
     for (let b = start[h]; b < start[h + 1] && column[b] <= column[a]; b++)
       H[column[a] * cols + column[b]] += weight * value[a] * value[b];

@@ -1,14 +1,14 @@
-import { clamp } from "../../base/vectors";
+import { clamp, euclideanNorm, moved } from "../../base/vectors";
 import { equalityRows } from "../../forms/conic/equalities";
 import type { Program } from "../../forms/program/program";
 import { EliminatedRows } from "../../linalg/eliminated-rows";
 import { maxAbs } from "../../linalg/vector";
 import type { ProgramOutcome, ProgramSettings } from "../solve-program";
 import { Aggregate, rowsOf } from "./aggregate";
-import { bestEstimate, contradictionAt, type Estimate } from "./estimates";
+import { contradictionAt, estimatesAt, type Estimate } from "./estimates";
 import { FrozenNewton, RUNAWAY } from "./minimize";
 import type { Penalty } from "./penalties";
-import { smoothProblemOf, type Values } from "./smooth-problem";
+import { smoothProblemOf } from "./smooth-problem";
 
 export interface PenaltySettings extends ProgramSettings {
   readonly penalty: Penalty;
@@ -20,6 +20,13 @@ export interface PenaltySettings extends ProgramSettings {
   readonly onCounts?: (hessians: number, gradients: number) => void;
 }
 
+/**
+ * Multipliers come down safely, as along a central path, but jam on their way up once p is small. So they start this
+ * many times too large, and start again as many times larger if they outgrow that.
+ */
+const EXCESS = 1e3;
+const GREATEST_EXCESS = 1e12;
+const FIRST_REACH = 100;
 const MOST_ITERATIONS = 300;
 /** With p at its floor, the run ends after this many iterations that do not halve the error. */
 const PATIENCE = 8;
@@ -33,23 +40,27 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
   const problem = smoothProblemOf(program, settings.start);
   const tangent = problem.conicAt(problem.start);
   const equalities = new EliminatedRows(tangent.A, tangent.b, equalityRows(program.cones));
-  if (equalities.contradiction) return { kind: "infeasible", z: equalities.contradiction, conic: tangent, iterations: 0 };
+  if (equalities.contradiction)
+    return { kind: "infeasible", z: equalities.contradiction, conic: tangent, iterations: 0 };
 
   const aggregate = new Aggregate(problem, program.cones, equalities, penalty);
   const newton = new FrozenNewton(aggregate, settings.frozenSteps, () => settings.proceed?.() ?? true);
   let x = equalities.nearest(problem.start);
   let best: Estimate | undefined;
-  let [iterations, idle, lastError] = [0, 0, Infinity];
+  let [iterations, idle] = [0, 0];
   const outcome = (kind: "converged" | "stalled" | "interrupted"): ProgramOutcome => {
     const point = best ?? { x, z: new Float64Array(tangent.b.length) };
     return { kind, x: point.x, z: point.z, conic: problem.conicAt(point.x), iterations };
   };
-  const first = problem.evaluate(x);
-  if (!first) {
-    settings.onMessage?.("The objective is undefined where the start meets the equalities. Give a `start` that meets them.");
+  if (!problem.evaluate(x)) {
+    settings.onMessage?.(
+      "The objective is undefined where the start meets the equalities. Give a `start` that meets them.",
+    );
     return outcome("stalled");
   }
-  scaleTo(aggregate, first, x);
+  let excess = clip < 1 ? EXCESS : 1;
+  let largest = resetMultipliers(aggregate, x, excess);
+  aggregate.anchor = x;
 
   for (; iterations < MOST_ITERATIONS && idle < PATIENCE; iterations++) {
     const start = admitted(aggregate, x) && aggregate.at(x);
@@ -57,9 +68,11 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
     const sample = await newton.minimize(start);
     x = sample.x;
     const size = maxAbs(x);
-    if (size >= RUNAWAY) return { kind: "improving-ray", x: x.map((entry) => entry / size), conic: tangent, iterations };
+    if (size >= RUNAWAY)
+      return { kind: "improving-ray", x: x.map((entry) => entry / size), conic: tangent, iterations };
 
-    const estimate = bestEstimate(aggregate, sample);
+    const estimates = estimatesAt(aggregate, sample);
+    const estimate = estimates.at(0);
     if (!estimate) break;
     const floor = LEAST_P * Math.max(1, Math.abs(estimate.objective));
     idle = aggregate.p > floor || estimate.error < (best?.error ?? Infinity) / 2 ? 0 : idle + 1;
@@ -68,7 +81,7 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
     const goesOn = await settings.onIteration?.({
       iteration: iterations,
       primal: estimate.objective,
-      dual: estimate.stationarity <= STATIONARY ? estimate.dual : NaN,
+      dual: estimates.find(({ stationarity }) => stationarity <= STATIONARY)?.dual ?? NaN,
       primalResidual: estimate.violation,
       dualResidual: estimate.stationarity,
       mu: aggregate.p,
@@ -80,29 +93,54 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
       best = estimate;
       return outcome("converged");
     }
-    if (estimate.violation > tol && estimate.error > 0.9 * lastError) {
+    if (estimate.violation > tol) {
       const z = contradictionAt(aggregate, sample);
       if (z) return { kind: "infeasible", z, conic: problem.conicAt(x), iterations };
     }
-    lastError = estimate.error;
 
-    for (const block of aggregate.blocks)
-      block.stretch(block.eigenvalues.map((t) => clamp(-penalty.slope(t / aggregate.p), clip, 1 / clip)));
-    aggregate.p = Math.max(settings.shrink * aggregate.p, Math.min(floor, aggregate.p));
+    if (clip < 1 && excess < GREATEST_EXCESS && maxAbs(sample.z) > 2 * largest) {
+      excess *= EXCESS;
+      largest = resetMultipliers(aggregate, x, excess);
+      newton.thaw();
+    } else {
+      updateMultipliers(aggregate, clip);
+      aggregate.p = Math.max(settings.shrink * aggregate.p, Math.min(floor, aggregate.p));
+    }
+    moveAnchor(aggregate, x);
   }
   return outcome("stalled");
 }
 
-/** Multipliers that could balance the gradient, and a p at which the penalties are still gentle. */
-function scaleTo(aggregate: Aggregate, { gradient, slack }: Values, x: Float64Array): void {
+function updateMultipliers({ blocks, penalty, p }: Aggregate, clip: number): void {
+  for (const block of blocks) block.stretch(block.eigenvalues.map((t) => clamp(-penalty.slope(t / p), clip, 1 / clip)));
+}
+
+/** Sets multipliers that outweigh the gradient by `excess`, and a p that is gentle at x. Returns the largest. */
+function resetMultipliers(aggregate: Aggregate, x: Float64Array, excess: number): number {
+  const values = aggregate.problem.evaluate(x);
   const { start, value } = aggregate.problem.jacobian;
-  const force = maxAbs(gradient) || 1;
+  if (!values) return Infinity;
+  const force = excess * (maxAbs(values.gradient) || 1);
+  let largest = 0;
   aggregate.p = force * Math.max(1, maxAbs(x));
+  aggregate.reach = FIRST_REACH * Math.max(1, maxAbs(x));
   for (const block of aggregate.blocks) {
-    const size = force / (maxAbs(value.subarray(start[block.first], start[block.first + block.rows])) || 1);
-    block.reset(size);
-    aggregate.p = Math.max(aggregate.p, -size * block.leastEigenvalue(rowsOf(block, slack)));
+    block.reset((first, rows) => {
+      const size = force / (maxAbs(value.subarray(start[first], start[first + rows])) || 1);
+      largest = Math.max(largest, size);
+      return size;
+    });
+    block.decompose(rowsOf(block, values.slack));
+    for (const t of block.eigenvalues) aggregate.p = Math.max(aggregate.p, -t);
   }
+  return largest;
+}
+
+/** Anchors the next inner problem at x, and lets it reach further if more than the logarithms drove the last move. */
+function moveAnchor(aggregate: Aggregate, x: Float64Array): void {
+  const order = aggregate.blocks.reduce((sum, { eigenvalues }) => sum + eigenvalues.length, 1);
+  if (euclideanNorm(moved(x, -1, aggregate.anchor)) > Math.sqrt(order) * aggregate.reach) aggregate.reach *= 10;
+  aggregate.anchor = x;
 }
 
 /** Raises p as far as it takes for x to lie well within the penalty's domain. */

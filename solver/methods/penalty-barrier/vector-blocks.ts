@@ -19,8 +19,8 @@ export class ScalarBlock implements Block {
     [this.eigenvalues, this.multiplier, this.curvature] = [0, 1, 2].map(() => new Float64Array(rows));
   }
 
-  reset(size: number): void {
-    this.multiplier.fill(size);
+  reset(sizeFor: (first: number, rows: number) => number): void {
+    for (let i = 0; i < this.rows; i++) this.multiplier[i] = sizeFor(this.first + i, 1);
   }
 
   decompose(slack: Float64Array): void {
@@ -72,8 +72,8 @@ export class SecondOrderBlock implements Block {
     [this.multiplier, this.scaled] = [new Float64Array(rows), new Float64Array(rows)];
   }
 
-  reset(size: number): void {
-    this.multiplier.fill(0)[0] = size;
+  reset(sizeFor: (first: number, rows: number) => number): void {
+    this.multiplier.fill(0)[0] = sizeFor(this.first, this.rows);
   }
 
   decompose(slack: Float64Array): void {
