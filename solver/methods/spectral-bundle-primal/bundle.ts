@@ -96,8 +96,8 @@ export class PrimalBundle {
     const turns = [...leading.map((direction) => imageOf(matrix, direction)), ...this.leading];
     this.leading = leading;
     model.update(mix, rank.past, [...this.lowest, ...turns]);
-    rank.update(mix.directions, error);
-    this.weight.update(achieved);
+    rank.update(mix, error);
+    this.weight.update(achieved, norm(this.centre.matrix) / this.scale.matrix);
     this.adaptPenalty(mix, centre.violation, predicted);
     return { y, mix, distance: error };
   }

@@ -9,6 +9,8 @@ import { type Direction, type Group, addOuterProducts, eigenDirections, groupsOf
 export interface Mix {
   readonly slack: Float64Array;
   readonly share: number;
+  /** The part of its trace that lies outside the span of P. */
+  readonly beyond: number;
   readonly directions: readonly Direction[];
 }
 
@@ -36,10 +38,11 @@ export class SpectralModel {
   /** Minimizes α <W, centre> + |ΠW - Z|² / 2, for the least slack Z and the projection Π along the rows. */
   solve(centre: Float64Array, weight: number, penalty: number): Mix {
     combine(this.shifted, weight, centre, -1, this.set.leastSlack);
+    const overlap = this.coordinates(this.aggregate);
     const { x } = solveQuadraticSdp({
       scalars: 1,
       order: this.rank,
-      quadratic: this.hessian(),
+      quadratic: this.hessian(overlap),
       linear: this.coordinates(this.shifted),
       trace: penalty,
       traceIs: "at-most",
@@ -48,7 +51,9 @@ export class SpectralModel {
     const directions = this.groups.flatMap((group) => this.directionsOf(group, S)).sort((a, b) => b.value - a.value);
     setScaled(this.slack, share, this.aggregate);
     addOuterProducts(this.slack, directions);
-    return { slack: this.slack, share, directions };
+    let beyond = share;
+    for (let i = 0; i < this.rank; i++) beyond -= share * overlap[1 + packedIndex(i, i)];
+    return { slack: this.slack, share, beyond, directions };
   }
 
   /** Keeps the `past` leading directions of the mix, folds the rest into the aggregate, and adds the new ones. */
@@ -83,11 +88,11 @@ export class SpectralModel {
   }
 
   /** An entry of S between two blocks stands for nothing. It keeps a 1 on the diagonal, which holds it at zero. */
-  private hessian(): Float64Array {
+  private hessian(overlap: Float64Array): Float64Array {
     const { problem, equations } = this.set;
     const size = 1 + packedIndex(this.rank, 0);
     const hessian = new Float64Array(size * size);
-    this.coordinates(this.aggregate).forEach((product, k) => {
+    overlap.forEach((product, k) => {
       hessian[k * size + k] = 1;
       hessian[k] = hessian[k * size] = product;
     });

@@ -1,4 +1,4 @@
-import type { Direction } from "./directions";
+import type { Mix } from "./model";
 
 /** The shares of the predicted decrease that move the centre, that halve the weight, and that count as none. */
 export const DESCENT = 0.1;
@@ -20,11 +20,11 @@ export class Weight {
     this.value = fixed || WEIGHTS.first * unit;
   }
 
-  /** `achieved` is the decrease as a share of the prediction. */
-  update(achieved: number): void {
+  /** `achieved` is the decrease as a share of the prediction, and `growth` is |X| in the unit's terms. */
+  update(achieved: number, growth: number): void {
     this.nullSteps = achieved >= DESCENT ? 0 : this.nullSteps + 1;
     if (this.fixed) return;
-    if (achieved >= GOOD) this.value = Math.max(this.value / 2, WEIGHTS.least * this.unit);
+    if (achieved >= GOOD) this.value = Math.max(this.value / 2, (WEIGHTS.least * this.unit) / Math.max(1, growth));
     else if (achieved <= POOR && this.nullSteps >= NULL_STEPS) {
       this.value = Math.min(2 * this.value, WEIGHTS.most * this.unit);
       this.nullSteps = 0;
@@ -67,10 +67,12 @@ export class Rank {
   }
 
   /** A direction is in use if it weighs more than the error of the step, which the unused ones only soak up. */
-  update(directions: readonly Direction[], error: number): void {
+  update({ directions, beyond }: Mix, error: number): void {
     if (this.fixed) return;
     const floor = Math.max(error, 1e-7 * directions[0].value);
-    const trend = Math.sign(Math.max(1, directions.filter(({ value }) => value > floor).length) - this.used);
+    const seen = Math.max(1, directions.filter(({ value }) => value > floor).length);
+    // What the model has no room for collects in the aggregate.
+    const trend = beyond > 5 * floor ? 1 : Math.sign(seen - this.used);
     this.streak = trend === Math.sign(this.streak) ? this.streak + trend : trend;
     if (Math.abs(this.streak) < PATIENCE) return;
     this.used = Math.min(this.used + trend, this.most);

@@ -47,11 +47,14 @@ async function iterate(set: AffineSet, bundle: PrimalBundle, run: PencilRun): Pr
     if (consider(y, Math.max(gap, worth * distance)) || !proceeds) break;
     const progress = Math.max(outside, residual ** 2, 0.1 * gap);
     if (progress <= wanted) {
-      wanted = 0.7 * progress;
+      wanted = 0.5 * progress;
       const rounded = roundedSlack(set, clearDirections(mix.directions, distance), (0.01 * run.tol) / worth);
       if (consider(rounded.y, Math.max(gapAt(rounded.y), worth * rounded.distance))) break;
     }
-    if (matrixSize > ESCAPE * scale.matrix) return { kind: "infeasible", dual: set.complete(centre.matrix, 0) };
+    if (matrixSize > ESCAPE * scale.matrix) {
+      set.project(centre.matrix, 0);
+      return { kind: "infeasible", dual: set.complete(centre.matrix, 0) };
+    }
     if (penalty > ESCAPE * scale.slack)
       return { kind: "improving-ray", ray: y.map((entry, i) => entry - set.leastY[i]) };
   }
