@@ -91,7 +91,7 @@ export class Outer {
 
   /** The nearest point within the limits, with no shift. */
   clamped(y?: Float64Array): Float64Array {
-    return Float64Array.of(...this.cost.map((_, j) => clamp(y?.[j] || 0, ...this.rangeOf(j))), 0);
+    return Float64Array.from([...this.cost.map((_, j) => clamp(y?.[j] || 0, ...this.rangeOf(j))), 0]);
   }
 
   /** The rows that are no cuts and no limits. */
@@ -129,7 +129,7 @@ export class Outer {
 
   minimizeCost(reach: Reach): OuterSolution {
     const size = largestMagnitude(this.cost) || 1;
-    const status = this.solve(Float64Array.of(...this.cost.map((entry) => entry / size), 0), reach, [0, 0]);
+    const status = this.solve(Float64Array.from([...this.cost.map((entry) => entry / size), 0]), reach, [0, 0]);
     if (status === "infeasible") return { kind: status, proof: this.contradiction() };
     if (status !== "optimal") return { kind: "failed" };
     const { x, rowMultipliers } = this.program.solution();

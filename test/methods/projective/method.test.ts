@@ -1,12 +1,15 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { solve } from "../../../solver/index";
+import { solve, solveFile } from "../../../solver/index";
 import { chooseMethod } from "../../../solver/engine/choose";
 import { pose } from "../../../solver/methods/pencil/on-model";
 import { formOf } from "../../../solver/methods/projective/body";
 import { cutProblemOf } from "../../../solver/methods/projective/cut-problem";
 import { Search, gapOf } from "../../../solver/methods/projective/search";
-import { modularProblem } from "../../bench/large-sdp/modular";
+import { modularProblem, writeModularSdpa } from "../../bench/large-sdp/modular";
 import { expectOptimum, problemOf, solveWithLog } from "../../support/problems";
 
 const method = "projective-cutting-plane";
@@ -205,4 +208,15 @@ describe("integer variables", () => {
 test("auto takes it for a large dense matrix only", () => {
   const chosen = (n) => chooseMethod("auto", problemOf(modularProblem(n, 3)), 1e-8).method.id;
   expect([chosen(30), chosen(200)]).toEqual(["interior-point", method]);
+});
+
+test("the benchmark's SDPA file is the same problem", async () => {
+  const folder = mkdtempSync(join(tmpdir(), "modular-"));
+  try {
+    const file = join(folder, "modular.dat-s");
+    writeModularSdpa(file, 100, 10);
+    expect((await solveFile(file, options)).objective).toBeCloseTo(-44.523776655, 6);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 });
