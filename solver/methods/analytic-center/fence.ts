@@ -1,5 +1,6 @@
 import { coneEigenvalues } from "../../linalg/jordan";
-import type { Cut, Inequality, LocalizationSet } from "./localization";
+import type { Cut, Inequality } from "./cut";
+import type { LocalizationSet } from "./localization";
 
 const GROWTH = 1.5;
 /**

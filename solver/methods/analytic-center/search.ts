@@ -5,8 +5,9 @@ import type { EliminatedRows } from "../../linalg/eliminated-rows";
 import { coneEigenvalues } from "../../linalg/jordan";
 import { addSparseTransposedProduct } from "../../linalg/sparse";
 import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import type { Cut, Inequality } from "./cut";
 import { Fence } from "./fence";
-import { LocalizationSet, type Cut, type Inequality } from "./localization";
+import { LocalizationSet } from "./localization";
 import { EigenOracle, factorsOf, levelsOf, type EigenCut, type Level } from "./oracle";
 
 export interface SearchSettings {
