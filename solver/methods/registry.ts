@@ -1,4 +1,7 @@
 import type { Occurrence } from "../forms/structure";
+import { sizeOf } from "../model/graph";
+import type { Instance } from "../model/instance";
+import { largestOrder } from "./pencil/on-model";
 import { bundleFor } from "./bundle/choice";
 import { ORACLE_METHODS } from "./bundle/methods";
 import { methodOnModel } from "./bundle/on-model";
@@ -37,7 +40,15 @@ export const METHODS: readonly Method[] = [
   SPECTRAL_BUNDLE_PRIMAL,
 ];
 
-const MOST_UNKNOWNS_FOR_SECOND_TRY = 5e6;
+const MOST_UNKNOWNS = 5e6;
+const LARGEST_SCHUR_COMPLEMENT = 12_000;
+
+/** Whether a second try by a general method would only exhaust the memory. */
+function isBeyondGeneralMethods(instance: Instance): boolean {
+  const { blocks, unknowns } = instance;
+  const rows = blocks.reduce((sum, { cone, expression }) => sum + (cone === "zero" ? sizeOf(expression) : 0), 0);
+  return unknowns > MOST_UNKNOWNS || (rows >= LARGEST_SCHUR_COMPLEMENT && largestOrder(instance) > 0);
+}
 
 /** Why a method does not take a problem, or undefined if it does. */
 export function refusalOf(method: Method, problem: Problem): Occurrence | undefined {
@@ -56,8 +67,7 @@ export function fallbackFor(method: Method, problem: Problem): Method | undefine
 
 /** The method that `auto` would have taken, had `special` not claimed the problem. */
 export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
-  // A problem that was claimed for its size would only exhaust the memory.
-  if (special && problem.instance.unknowns > MOST_UNKNOWNS_FOR_SECOND_TRY) return undefined;
+    if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
   const method = METHODS.find((general) => !refusalOf(general, problem));
   return method === special ? undefined : method;
 }
