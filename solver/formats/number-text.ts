@@ -1,10 +1,15 @@
 const DECIMAL = /^[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?$/;
 
+function finiteNumber(decimal: string): number | undefined {
+  const value = Number(decimal);
+  return Number.isFinite(value) ? value : undefined;
+}
+
 /** A number as programs and people write it, Fortran exponents and typeset minus signs included; else undefined. */
 export function parseNumber(text: string): number | undefined {
-  const plain = DECIMAL.test(text) ? text : text.replace(/[−–]/g, "-").replace(/[dD]/, "e");
-  if (plain === text ? DECIMAL.test(text) : DECIMAL.test(plain))
-    return Number.isFinite(Number(plain)) ? Number(plain) : undefined;
+  if (DECIMAL.test(text)) return finiteNumber(text);
+  const plain = text.replace(/[−–]/g, "-").replace(/[dD]/, "e");
+  if (DECIMAL.test(plain)) return finiteNumber(plain);
   if (/^[+-]?(inf|infinity|∞)$/i.test(plain)) return plain.startsWith("-") ? -Infinity : Infinity;
   return undefined;
 }

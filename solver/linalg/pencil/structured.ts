@@ -135,7 +135,8 @@ class StructuredPencil implements Pencil {
     const [images, small] = [new Float64Array(count * n), new Float64Array(count * count)];
     const addSmall = (at: number, weight: number): void => {
       for (let a = 0; a < count; a++)
-        for (let b = 0; b <= a; b++) out[at++] += (weight * (small[a * count + b] + small[b * count + a])) / 2;
+        for (let b = 0; b <= a; b++)
+          out[at++] += weight * (a === b ? 0.5 : Math.SQRT1_2) * (small[a * count + b] + small[b * count + a]);
     };
     this.matrices.forEach(({ sparse, dense, lowRank }, k) => {
       const at = k * size;
@@ -167,7 +168,6 @@ class StructuredPencil implements Pencil {
         for (let r = 0; r < term.left.rank; r++)
           addPackedPair(out, at, count, term.weight, left, r * count, right, r * count);
       }
-      for (let a = 0, p = at; a < count; a++, p++) for (let b = 0; b < a; b++) out[p++] *= Math.SQRT2;
     });
     return out;
   }

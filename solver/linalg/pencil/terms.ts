@@ -139,7 +139,7 @@ export function sparseInner({ row, col, value }: SparseTerm, byEntry: Float64Arr
   return total;
 }
 
-/** Adds the lower triangle of weight (l r' + r l') / 2, row by row, to `out` from `at` on. */
+/** Adds weight (l r' + r l') / 2, packed like a semidefinite cone, to `out` from `at` on. */
 export function addPackedPair(
   out: Float64Array,
   at: number,
@@ -151,8 +151,9 @@ export function addPackedPair(
   rightAt: number,
 ): void {
   for (let a = 0; a < count; a++) {
-    const l = (weight / 2) * left[leftAt + a];
-    const r = (weight / 2) * right[rightAt + a];
-    for (let b = 0; b <= a; b++) out[at++] += l * right[rightAt + b] + r * left[leftAt + b];
+    const l = weight * Math.SQRT1_2 * left[leftAt + a];
+    const r = weight * Math.SQRT1_2 * right[rightAt + a];
+    for (let b = 0; b < a; b++) out[at++] += l * right[rightAt + b] + r * left[leftAt + b];
+    out[at++] += weight * left[leftAt + a] * right[rightAt + a];
   }
 }

@@ -4,7 +4,7 @@ import type { Instance } from "../../model/instance";
 import { dimensionOf } from "../../separation/region";
 import { isOverContinuum } from "../../separation/violation";
 import type { Problem } from "../method";
-import { largestOrder, pose } from "../pencil/on-model";
+import { largestOrder, poseInStructure } from "../pencil/on-model";
 
 const LEAST_ORDER = 200;
 const MOST_UNKNOWNS = { dense: 2000, robust: 50 };
@@ -42,7 +42,7 @@ export function claimOf(problem: Problem): string | undefined {
   if (blocks.some(({ expression }) => expression.degree === Degree.nonlinear)) return undefined;
   const inequalities = blocks.filter(({ cone }) => cone === "semidefinite" || cone === "second-order");
   if (inequalities.length > 1 || !areNonnegative(instance)) return undefined;
-  const isPacking = pose(problem, "unknowns").problem.blocks.some(({ matrices }) =>
+  const isPacking = poseInStructure(problem, "unknowns")?.problem.blocks.some(({ matrices }) =>
     matrices.slice(0, -1).every(isDenseLoad),
   );
   return isPacking ? "it packs large dense matrices without negative entries under a limit" : undefined;
