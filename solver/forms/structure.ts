@@ -10,6 +10,7 @@ import { Convexity, type Misfit, type Obstacles } from "./convexity";
 /** The ways in which a problem can go beyond a finite cone program. A method lists those that it can handle. */
 export type Trait =
   | "integer"
+  | "large-family"
   | "two-stage"
   | "moving-index-set"
   | "wide-index-set"

@@ -2,6 +2,7 @@ import { brief, quoted } from "../base/wording";
 import { Bounds } from "./bounds";
 import { minus, variableNode } from "./build";
 import { bindingsAt } from "./evaluate";
+import type { RowFamily } from "./family";
 import { columnOf, sizeOf, visitNodes, type IndexDomain, type Node, type NodeOf } from "./graph";
 import { unknownCount, type Constraint, type Member, type Model, type Requirement } from "./model";
 
@@ -18,11 +19,13 @@ export interface Supremum {
   readonly block: Block;
 }
 
-/** A model with its families written out. */
+/** A model with its families written out, except for the very large ones. */
 export interface Instance {
   readonly model: Model;
   readonly unknowns: number;
   readonly blocks: readonly Block[];
+  /** Constraints that hold too, but whose members are not among `blocks`. */
+  readonly families: readonly RowFamily[];
   readonly bounds: Bounds;
   /** Inner ones first. Their blocks are among `blocks`. */
   readonly suprema: readonly Supremum[];
@@ -53,7 +56,7 @@ function supremumIn(node: NodeOf<"supremum">, owner: Pick<Constraint, "name" | "
   return { node, block: blocksOf(constraint, member)[0] };
 }
 
-export function instanceOf(model: Model, written: readonly Block[]): Instance {
+export function instanceOf(model: Model, written: readonly Block[], families: readonly RowFamily[] = []): Instance {
   const suprema = new Map<Node, Supremum>();
   const collect = (root: Node, owner: Pick<Constraint, "name" | "at">): void => {
     if (!root.hasSupremum) return;
@@ -73,9 +76,15 @@ export function instanceOf(model: Model, written: readonly Block[]): Instance {
     model,
     unknowns,
     blocks: [...written, ...found.map(({ block }) => block)],
+    families,
     bounds: new Bounds(unknowns, written),
     suprema: found,
   };
+}
+
+/** The finite relaxation that has these rows of the families, after its other blocks, and no more. */
+export function withRows(instance: Instance, rows: readonly Block[]): Instance {
+  return { ...instance, blocks: [...instance.blocks, ...rows], families: [] };
 }
 
 /** 1 when minimizing and -1 when maximizing: methods minimize this multiple of the objective. */
