@@ -28,6 +28,8 @@ export class SpectralModel {
   /** P: orthonormal vectors. */
   basis: Float64Array;
   aggregate?: Aggregate;
+  /** The aggregate's factors are not cut below this rank. What is cut is lost when the family changes. */
+  leastSketchRank = 0;
 
   constructor(
     public family: MatrixFamily,
@@ -63,7 +65,7 @@ export class SpectralModel {
     if (trace > 0) {
       const inner = this.family.inner(folded, size - kept);
       if (this.aggregate) addScaled(inner, point.aggregate, this.aggregate.inner);
-      const factors = compressed(this.withAggregate(point, folded), order, sketchRank, 1e-14);
+      const factors = compressed(this.withAggregate(point, folded), order, Math.max(sketchRank, this.leastSketchRank), 1e-14);
       setScaled(inner, 1 / trace, inner);
       setScaled(factors, 1 / Math.sqrt(trace), factors);
       this.aggregate = { inner, factors };
