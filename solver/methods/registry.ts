@@ -20,6 +20,7 @@ import { PENALTY_BARRIER } from "./penalty-barrier/method";
 import { PROJECTIVE_CUTTING_PLANE } from "./projective/method";
 import { SPECTRAL_BUNDLE } from "./spectral-bundle/method";
 import { SPECTRAL_BUNDLE_PRIMAL } from "./spectral-bundle-primal/method";
+import { DYNAMIC_BUNDLE } from "./dynamic-bundle/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -38,6 +39,7 @@ export const METHODS: readonly Method[] = [
   PROJECTIVE_CUTTING_PLANE,
   SPECTRAL_BUNDLE,
   SPECTRAL_BUNDLE_PRIMAL,
+  DYNAMIC_BUNDLE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
