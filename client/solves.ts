@@ -15,6 +15,13 @@ export interface RunningSolve {
   record: SolveRecord;
 }
 
+/** ", bound 12" in a search for whole values, where the objective is that of the incumbent. */
+function boundOfSearch(event: ProgressParams["event"]): string {
+  if (event.kind !== "iteration" || !event.method.startsWith("branch-and-")) return "";
+  const bound = event.lower === event.objective ? event.upper : event.lower;
+  return bound === undefined ? "" : `, bound ${Number(bound.toPrecision(6))}`;
+}
+
 /** Starts and cancels solves, and shows them in the log, the status bar and the results panel. */
 export class Solves {
   /** In the order of their start. A document has two while a new solve waits for the old one to stop. */
@@ -64,7 +71,7 @@ export class Solves {
     const solve = this.oldestOf(uri);
     if (!solve) return;
     if (isLogged) this.write(solve, event.text);
-    solve.headline = headline ?? solve.headline;
+    solve.headline = headline === undefined ? solve.headline : headline + boundOfSearch(event);
     solve.record.progress(event);
     this.showRunning();
   }

@@ -7,6 +7,7 @@ import { GRACE, relativeGap, type Interruption } from "../verify/verify";
 import { convexCoreConflict, explainInfeasibility } from "./conflict/explain";
 import { hasInfiniteEnd } from "./continuum/gather";
 import { explainEscape, looksDivergent } from "./escape";
+import { explainWholeInfeasibility } from "./integers";
 import { quickMargin, testMargin, type MarginTest } from "./margin";
 import { dualValueBelow, gapFinding, reduce, slaterFindings, weakInfeasibilityFindings } from "./no-interior";
 import { UNREDUCED } from "./reduction";
@@ -35,7 +36,8 @@ export class Diagnosis {
   async run({ traits }: Structure, interruption: () => Interruption | undefined): Promise<void> {
     try {
       await this.bench.checkpoint();
-      if (traits.has("integer") || this.isSettledInStructure()) return;
+      if (traits.has("integer")) return await this.examineWhole();
+      if (this.isSettledInStructure()) return;
       if (traits.has("nonconvex")) await this.examineConvexCore();
       else await this.examineInterior();
       await this.explainStatus(!traits.has("nonconvex"));
@@ -77,6 +79,12 @@ export class Diagnosis {
     this.slater = { holds: true, margin };
     this.bench.log(`Slater's condition holds, with a relative margin of at least ${brief(margin, 2)}.`);
     return true;
+  }
+
+  /** Slater's condition and the multipliers say nothing about whole values. */
+  private async examineWhole(): Promise<void> {
+    if (this.status === "infeasible")
+      this.findings.push(...(await explainWholeInfeasibility(this.solution, this.bench)));
   }
 
   private async examineConvexCore(): Promise<void> {

@@ -3,6 +3,7 @@ import { FILE_START, makeFinding } from "../base/input-error";
 import type { Result } from "../base/result";
 import { largestMagnitude } from "../base/vectors";
 import { brief, listed } from "../base/wording";
+import { noWholeSolution } from "../diagnose/integers";
 import { explainUnboundedness } from "../diagnose/unbounded";
 import { describeConstraint, describePlace, describePoint, type Instance } from "../model/instance";
 import type { Unproved } from "../verify/certify";
@@ -23,7 +24,9 @@ function infeasibility({ multipliers }: Verdict): Finding[] {
 
 function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number): Finding {
   const [worst] = point?.shortfalls ?? [];
-  const advice = "Rescale the data, or allow a larger `tol`.";
+  const advice = model.variables.some(({ integer }) => integer)
+    ? "Bound the integer variables, make their large coefficients as small as the model allows, or allow a larger `tol`."
+    : "Rescale the data, or allow a larger `tol`.";
   if (worst && worst.relative > GRACE * tol) {
     const { constraint } = worst.block;
     const fault = worst.amount < Infinity ? `fails by ${brief(worst.amount, 3)}` : "is undefined";
@@ -54,7 +57,8 @@ function uncertified({ block, region }: Unproved): Finding {
 
 /** The reason, at its line, for whatever falls short of a proved solution. */
 function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Finding[] {
-  if (verdict.status === "infeasible") return infeasibility(verdict);
+  if (verdict.status === "infeasible")
+    return verdict.multipliers.length > 0 ? infeasibility(verdict) : noWholeSolution(instance, false);
   const doubts = verdict.point?.unproved.map(uncertified) ?? [];
   if (verdict.ray) return [...explainUnboundedness({ instance, verdict }), ...doubts];
   return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;

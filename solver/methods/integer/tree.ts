@@ -39,11 +39,16 @@ export interface TreeProblem {
 
 interface TreeNode extends IntegerBox {
   readonly bound: number;
+  readonly depth: number;
   /** The branch that made it: which unknown, which way, and how far the parent's solution had to move. */
   readonly branch?: { readonly position: number; readonly isUp: boolean; readonly distance: number };
 }
 
 const WHOLE = 1e-6;
+/** In branches for each integer unknown. Only one with a wide or endless range takes more than one. */
+const LONGEST_DIVE = 10;
+/** A box without end is given up at this many more, with the bound that it has. */
+const DEEPEST = 500;
 const NODES_BETWEEN_ROUNDINGS = 20;
 
 /** What a unit step down or up has added to the bound so far, for each integer unknown. */
@@ -71,6 +76,8 @@ class PseudoCosts {
 /** The two halves of a node, the one nearer to x first. None if every integer unknown is fixed. */
 function split(node: TreeNode, values: readonly number[], costs: PseudoCosts): TreeNode[] {
   const { lower, upper, bound } = node;
+  const depth = node.depth + 1;
+  if (depth > DEEPEST * lower.length && lower.some((least, k) => upper[k] - least === Infinity)) return [];
   let [position, best] = [-1, -1];
   values.forEach((value, k) => {
     const score = lower[k] < upper[k] ? costs.score(k, value - Math.floor(value)) : -1;
@@ -83,12 +90,14 @@ function split(node: TreeNode, values: readonly number[], costs: PseudoCosts): T
     lower,
     upper: upper.with(position, last),
     bound,
+    depth,
     branch: { position, isUp: false, distance: value - last },
   };
   const up = {
     lower: lower.with(position, last + 1),
     upper,
     bound,
+    depth,
     branch: { position, isUp: true, distance: last + 1 - value },
   };
   return value - last < 0.5 ? [down, up] : [up, down];
@@ -137,10 +146,23 @@ export async function branchAndBound(problem: TreeProblem, tol: number): Promise
     return halves;
   };
 
-  for (let node: TreeNode | undefined = { ...problem.box, bound: -Infinity }; node;) {
+  const keep = (node: TreeNode): void =>
+    void open.splice(open.findLastIndex(({ bound }) => bound >= node.bound) + 1, 0, node);
+  /** A dive may never end, so a deep one gives way to the oldest node of least bound. */
+  const next = (near?: TreeNode): TreeNode | undefined => {
+    if (!near || near.depth <= LONGEST_DIVE * columns.length) return near ?? open.pop();
+    keep(near);
+    const least = open[open.length - 1].bound;
+    return open.splice(
+      open.findIndex(({ bound }) => bound === least),
+      1,
+    )[0];
+  };
+
+  for (let node: TreeNode | undefined = { ...problem.box, bound: -Infinity, depth: 0 }; node;) {
     const [near, far]: (TreeNode | undefined)[] = await explore(node);
-    if (far) open.splice(open.findLastIndex(({ bound }) => bound >= far.bound) + 1, 0, far);
-    node = near ?? open.pop();
+    if (far) keep(far);
+    node = next(near);
     const state = progress(node);
     const isDone = incumbent && relativeGap(incumbent.cost, state.bound) <= 0.5 * tol;
     if (!(await problem.report(state)) || isDone) return state;

@@ -7,6 +7,7 @@ import type { Problem } from "../method";
 import { largestOrder, poseInStructure } from "../pencil/on-model";
 
 const LEAST_ORDER = 200;
+const LEAST_ORDER_WITH_INTEGERS = 20;
 const MOST_UNKNOWNS = { dense: 2000, robust: 50 };
 /** With fewer dimensions a scan of the index set is quick. */
 const LEAST_INDEX_DIMENSION = 3;
@@ -28,10 +29,18 @@ function isDenseLoad({ dense }: StructuredMatrix): boolean {
   return true;
 }
 
+/** Whether a few unknowns fill a matrix so large that an interior-point solve in each node costs more than cuts do. */
+function isDenseSearch(instance: Instance): boolean {
+  const order = largestOrder(instance);
+  return order >= LEAST_ORDER_WITH_INTEGERS && instance.unknowns <= 2 * order;
+}
+
 export function claimOf(problem: Problem): string | undefined {
   const { instance, structure } = problem;
   const { blocks, unknowns, model } = instance;
-  if (structure.traits.has("integer") || unknowns > MOST_UNKNOWNS.dense) return undefined;
+  if (unknowns > MOST_UNKNOWNS.dense) return undefined;
+  if (structure.traits.has("integer") && isDenseSearch(instance))
+    return "its integer variables are in a dense matrix inequality, whose cuts serve every node";
   if (structure.traits.has("continuum")) {
     const isWide = blocks.some((block) => isOverContinuum(block) && dimensionOf(block.domain) >= LEAST_INDEX_DIMENSION);
     return isWide && unknowns <= MOST_UNKNOWNS.robust && largestOrder(instance) > 1

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
 import type { Highs } from "highs";
 
@@ -9,10 +10,16 @@ export function loadHighs(): Promise<Highs> {
   return (loading ??= load());
 }
 
+/** A bundle has both files beside it; the sources use those of the package. */
+export function highsFiles(): { script: string; binary: string } {
+  const [script, binary] = ["highs.js", "highs.wasm"].map((name) => fileURLToPath(new URL(name, import.meta.url)));
+  if (existsSync(binary)) return { script, binary };
+  const { resolve } = createRequire(import.meta.url);
+  return { script: resolve("highs"), binary: resolve("highs/runtime") };
+}
+
 async function load(): Promise<Highs> {
   const { default: instantiate } = await import("highs");
-  // A bundle has the binary beside it; from the sources, the package finds its own.
-  const beside = fileURLToPath(new URL("highs.wasm", import.meta.url));
   const silent = (): void => {};
-  return instantiate({ print: silent, printErr: silent, ...(existsSync(beside) && { locateFile: () => beside }) });
+  return instantiate({ print: silent, printErr: silent, locateFile: () => highsFiles().binary });
 }

@@ -167,7 +167,7 @@ export class LinearProgram {
   }
 }
 
-function toHighs({ rows, cols, start, column, value }: SparseMatrix): HighsMatrix {
+export function toHighs({ rows, cols, start, column, value }: SparseMatrix): HighsMatrix {
   const [indices, values] = [column.subarray(0, start[rows]), value.subarray(0, start[rows])];
   return { format: "csr", numRows: rows, numCols: cols, starts: start, indices, values };
 }

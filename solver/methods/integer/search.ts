@@ -1,0 +1,85 @@
+// What the two general methods for integer variables share: the root relaxation, the log, and the conclusion.
+import { FILE_START } from "../../base/input-error";
+import { counted } from "../../base/wording";
+import type { Occurrence } from "../../forms/structure";
+import { senseOf } from "../../model/instance";
+import type { Candidate } from "../../verify/candidate";
+import { GRACE, relativeGap } from "../../verify/verify";
+import type { LogColumn, Method, Problem, Run } from "../method";
+import { Relaxations, type Relaxation } from "./relaxations";
+import type { TreeProgress } from "./tree";
+import { wholeRay } from "./whole-ray";
+
+export type Standing = Omit<TreeProgress, "open">;
+
+export interface WholeProblem extends Problem {
+  readonly relaxations: Relaxations;
+  readonly root: Relaxation;
+  readonly run: Run;
+  report(standing: Standing): void;
+}
+
+export type WholeSearch = (problem: WholeProblem) => Promise<Standing>;
+
+export const SEARCH_COLUMNS: readonly LogColumn[] = [
+  { title: "incumbent", style: "value" },
+  { title: "bound", style: "value" },
+  { title: "gap", style: "size" },
+  { title: "lazy rows", style: "count" },
+];
+
+export function withoutIntegers({ instance, structure }: Problem): Occurrence | undefined {
+  const at = instance.model.variables[0]?.at ?? FILE_START;
+  return structure.traits.has("integer") ? undefined : { at, description: "it has no integer variable" };
+}
+
+/** Puts a general method ahead of those that merely accept integer variables. Large families are left to other claims. */
+export function claimOfIntegers({ structure: { traits } }: Problem): string | undefined {
+  return traits.has("integer") && !traits.has("large-family") ? "it has integer variables" : undefined;
+}
+
+export function withoutObjective({ instance, structure }: Problem): Problem {
+  return { instance: { ...instance, model: { ...instance.model, objective: undefined } }, structure };
+}
+
+function logStanding({ instance }: Problem, run: Run, { nodes, incumbent, bound }: Standing, rows: number): void {
+  const sense = senseOf(instance);
+  const shown = (cost = NaN): number | undefined =>
+    instance.model.objective && Number.isFinite(cost) ? sense * cost + 0 : undefined;
+  const [objective, limit] = [shown(incumbent?.cost), shown(bound)];
+  const gap = objective === undefined || limit === undefined ? undefined : relativeGap(objective, limit);
+  const [lower, upper] = sense > 0 ? [limit, objective] : [objective, limit];
+  run.iteration(nodes, [objective, limit, gap, rows], { objective, lower, upper }, incumbent && (() => incumbent.x));
+}
+
+/** Solves the relaxation by the method `continuous`, and searches for whole values unless that settles the problem. */
+export async function solveWhole(
+  problem: Problem,
+  run: Run,
+  continuous: Method,
+  search: WholeSearch,
+): Promise<Candidate> {
+  const relaxations = new Relaxations(problem, continuous, run);
+  const report = (standing: Standing): void => logStanding(problem, run, standing, relaxations.lazy.blocks.length);
+  const root = await relaxations.solve(undefined, Infinity, (bound) => report({ nodes: 0, bound }));
+  const { evidence } = root.candidate;
+  if (root.bound === Infinity) return { evidence, iterations: 0 };
+  if (!(await run.proceed())) return { evidence: { kind: "search", bound: root.bound }, iterations: 0 };
+
+  if (evidence?.kind === "ray" && problem.instance.model.objective) {
+    run.log("The relaxation improves along a ray. Looking for a whole point to start it from.");
+    const start = await solveWhole(withoutObjective(problem), run, continuous, search);
+    if (!start.x)
+      return start.evidence?.kind === "search" && start.evidence.bound < Infinity
+        ? { iterations: start.iterations }
+        : start;
+    const direction = wholeRay(problem.instance, start.x, root.verdict.ray ?? evidence.direction, GRACE * run.tol);
+    if (!direction) run.log("No step along the ray was found that keeps the integer variables whole.");
+    return { ...start, evidence: direction && { kind: "ray", direction } };
+  }
+
+  const { nodes, incumbent, bound } = await search({ ...problem, relaxations, root, run, report });
+  run.log(`The search took ${counted(nodes, "node")}.`);
+  const proved = Math.min(Math.max(bound, root.bound), incumbent?.cost ?? Infinity);
+  return { x: incumbent?.x, evidence: { kind: "search", bound: proved }, iterations: nodes };
+}
