@@ -21,6 +21,7 @@ import { PROJECTIVE_CUTTING_PLANE } from "./projective/method";
 import { SPECTRAL_BUNDLE } from "./spectral-bundle/method";
 import { SPECTRAL_BUNDLE_PRIMAL } from "./spectral-bundle-primal/method";
 import { DYNAMIC_BUNDLE } from "./dynamic-bundle/method";
+import { BRANCH_AND_CUT } from "./integer/linear";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -40,6 +41,7 @@ export const METHODS: readonly Method[] = [
   SPECTRAL_BUNDLE,
   SPECTRAL_BUNDLE_PRIMAL,
   DYNAMIC_BUNDLE,
+  BRANCH_AND_CUT,
 ];
 
 const MOST_UNKNOWNS = 5e6;
