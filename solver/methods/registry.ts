@@ -22,6 +22,7 @@ import { SPECTRAL_BUNDLE } from "./spectral-bundle/method";
 import { SPECTRAL_BUNDLE_PRIMAL } from "./spectral-bundle-primal/method";
 import { DYNAMIC_BUNDLE } from "./dynamic-bundle/method";
 import { BRANCH_AND_CUT } from "./integer/linear";
+import { BRANCH_AND_BOUND } from "./integer/convex";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -42,6 +43,7 @@ export const METHODS: readonly Method[] = [
   SPECTRAL_BUNDLE_PRIMAL,
   DYNAMIC_BUNDLE,
   BRANCH_AND_CUT,
+  BRANCH_AND_BOUND,
 ];
 
 const MOST_UNKNOWNS = 5e6;
