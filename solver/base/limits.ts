@@ -11,6 +11,9 @@ export const LIMITS = {
   expandedTerms: 2e7,
   /** Expression nodes and constraint members held at one time. */
   expandedItems: 8e6,
+  /** The members of a family that is scanned, counted before its last `where`, and their coefficients. */
+  scannedMembers: 2.5e8,
+  scannedTerms: 2e9,
   /** Steps of generators and entries of arrays computed while a model is built. */
   buildWork: 4e9,
 } as const;

@@ -87,6 +87,7 @@ export function lintFindings(analysis: Analysis, instance: Instance, allowance: 
   const { tree, model, blocks, isWhole } = analysis;
   const blocksAt = new Map(model.constraints.map(({ at }) => [at, [] as Block[]]));
   for (const block of blocks) blocksAt.get(block.constraint.at)?.push(block);
+  for (const { constraint } of analysis.families) blocksAt.delete(constraint.at);
   const ofStatements = tree.statements.flatMap((statement) => {
     const own = blocksAt.get(statement.at);
     if (statement.kind !== "constraint" || !own) return [];

@@ -16,6 +16,7 @@ import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { isOverContinuum, type ContinuumBlock } from "../separation/violation";
 import type { Relaxed } from "../verify/candidate";
 import { proverOf } from "../verify/certify";
+import { familyShortfalls } from "../verify/families";
 import { peaksOf, settleStandIn, shortfallAt, typicalSize } from "../verify/feasibility";
 import { largeMatrixMargin } from "./large-margin";
 import {
@@ -119,6 +120,7 @@ function marginAt(instance: Instance, point: Float64Array): number | undefined {
     if (!needsInterior(block) && !block.domain) least = Math.max(least, DWARFS * shortfallAt(block, values).relative);
     if (least > 1) return undefined;
   }
+  for (const { relative } of familyShortfalls(instance, values)) least = Math.max(least, DWARFS * relative);
   let margin = 1;
   for (const block of blocks
     .filter(needsInterior)

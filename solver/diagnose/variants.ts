@@ -3,6 +3,7 @@ import { FILE_START } from "../base/input-error";
 import { largestMagnitude } from "../base/vectors";
 import * as build from "../model/build";
 import { Evaluator, zeroPoint } from "../model/evaluate";
+import type { RowFamily } from "../model/family";
 import { Degree, sizeOf, type Node, type Variable } from "../model/graph";
 import { blocksOf, instanceOf, type Block, type Instance } from "../model/instance";
 import type { Constraint, Objective, Requirement } from "../model/model";
@@ -21,6 +22,7 @@ export function statementOf({ model }: Instance, constraint: Constraint): Constr
 
 export interface Changes {
   readonly blocks?: readonly Block[];
+  readonly families?: readonly RowFamily[];
   /** Null for none. */
   readonly objective?: Objective | null;
   /** From `newVariable`. */
@@ -29,13 +31,14 @@ export interface Changes {
 
 export function variantOf(
   instance: Instance,
-  { blocks = writtenBlocks(instance), objective, variable }: Changes,
+  { blocks = writtenBlocks(instance), families = instance.families, objective, variable }: Changes,
 ): Instance {
   const { model } = instance;
   const variables = variable ? [...model.variables, variable] : model.variables;
   return instanceOf(
     { ...model, variables, objective: objective === undefined ? model.objective : (objective ?? undefined) },
     blocks,
+    families,
   );
 }
 
@@ -44,6 +47,7 @@ export function restrictedTo(instance: Instance, constraints: readonly Constrain
   const kept = new Set(constraints);
   return variantOf(instance, {
     blocks: writtenBlocks(instance).filter(({ constraint }) => kept.has(constraint)),
+    families: instance.families.filter(({ constraint }) => kept.has(constraint)),
     objective: null,
   });
 }

@@ -55,7 +55,7 @@ export function zeroSolutionFindings(instance: Instance): Finding[] {
     ({ cone, expression: { rows, degree, op } }) =>
       cone === "semidefinite" && rows > 1 && degree !== Degree.free && op !== "variable",
   );
-  const isTooLarge = unknowns > MOST_UNKNOWNS || blocks.length > MOST_BLOCKS;
+  const isTooLarge = unknowns > MOST_UNKNOWNS || blocks.length > MOST_BLOCKS || instance.families.length > 0;
   if (candidates.length === 0 || isTooLarge || suprema.length + model.randoms.length > 0) return [];
   const zero = new Evaluator(new Float64Array(unknowns));
   const holdsAtZero = (block: Block, node: Node, test: (value: number) => boolean): boolean =>

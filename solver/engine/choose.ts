@@ -2,6 +2,7 @@ import { FILE_START, InputError } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, generalMethodFor, refusalOf } from "../methods/registry";
+import { scannedRowCount, scans } from "./families";
 
 export interface Choice {
   readonly method: Method;
@@ -14,13 +15,29 @@ function isWithinTraits({ handles }: Method, { structure }: Problem): boolean {
 }
 
 /** It asks as few methods as it can, since a refusal may take a pass over the model. */
-function automaticChoice(problem: Problem, tol: number): Choice | undefined {
+function claimedChoice(problem: Problem, tol: number): Choice | undefined {
   for (const method of METHODS) {
     const reason = isWithinTraits(method, problem) && method.claim?.(problem, tol);
     if (reason && !refusalOf(method, problem)) return { method, reason };
   }
-  const method = generalMethodFor(problem);
-  return method && { method };
+  return undefined;
+}
+
+function automaticChoice(problem: Problem, tol: number): Choice | undefined {
+  const claimed = claimedChoice(problem, tol);
+  const method = claimed ? undefined : generalMethodFor(problem);
+  return method ? { method } : claimed;
+}
+
+/** Above this, `auto` takes any method that scans before it writes the families out. */
+export const MOST_ROWS_WRITTEN_BY_CHOICE = 300_000;
+
+/** For a problem with large families, the method that scans them. Undefined if they are to be written out. */
+export function scanningChoice(id: string, problem: Problem, tol: number): Choice | undefined {
+  if (problem.instance.families.length === 0) return undefined;
+  const asked = METHODS.find((method) => method.id === id);
+  if (asked) return scans(asked) ? chooseMethod(id, problem, tol) : undefined;
+  return (scannedRowCount(problem) > MOST_ROWS_WRITTEN_BY_CHOICE ? automaticChoice : claimedChoice)(problem, tol);
 }
 
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */

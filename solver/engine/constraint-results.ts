@@ -2,6 +2,7 @@ import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
 import { largestMagnitude } from "../base/vectors";
 import type { Multiplier } from "../forms/program/multipliers";
 import { Evaluator, bindingsAt } from "../model/evaluate";
+import type { RowFamily } from "../model/family";
 import { sizeOf, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
@@ -117,6 +118,37 @@ function activePoints(
     }));
 }
 
+const MOST_MEMBERS_WITH_DUAL = 1e6;
+
+/** A member that no method has asked for has the multiplier zero. */
+function familyResult(
+  family: RowFamily,
+  byBlock: ReadonlyMap<Block, Multiplier[]>,
+  x: Float64Array | undefined,
+): ConstraintResult {
+  const { constraint, memberCount, rowCount } = family;
+  const named = { name: constraint.name, line: constraint.at.line };
+  if (!x) return named;
+  const slack = 0 - (family.violated(x, -Infinity, 1)[0]?.violation ?? NaN);
+  const measured = Number.isFinite(slack) ? { slack } : {};
+  if (byBlock.size === 0) return { ...named, ...measured };
+  const width = rowCount / memberCount;
+  const own = [...byBlock.keys()].filter((block) => block.constraint === constraint);
+  const positions = [...new Set(own.flatMap(({ member }) => member.position ?? []))].sort((a, b) => a - b);
+  const ids = positions.flatMap((position) => Array.from({ length: width }, (_, r) => position * width + r));
+  const entries = [...groupedBy(family.blocks(ids), ({ member }) => member)].map(([{ indices }, blocks]) => ({
+    at: { ...indices },
+    multiplier: memberDual(blocks, byBlock) as Numbers,
+  }));
+  const sizes = entries.map(({ multiplier }) => largestMagnitude([multiplier].flat(2)));
+  const least = 1e-9 + NEGLIGIBLE * largestMagnitude(sizes);
+  const active = entries.filter((_, k) => sizes[k] > least);
+  if (memberCount > MOST_MEMBERS_WITH_DUAL) return { ...named, active, ...measured };
+  const dual = Array.from({ length: memberCount }, (): Numbers => (width > 2 ? new Array<number>(width).fill(0) : 0));
+  positions.forEach((position, k) => (dual[position] = entries[k].multiplier));
+  return { ...named, dual, active, ...measured };
+}
+
 /** The eigenvalues of a larger matrix cost too much for a figure that nobody asked for. */
 const LARGEST_ORDER_WITH_SLACK = 300;
 
@@ -167,6 +199,8 @@ export function constraintResults(
     large ? leastKnownSlack(own, large) : values && leastSlack(own, values);
   const values = point && !large ? new Evaluator(point.x) : undefined;
   const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
+    const family = instance.families.find((scanned) => scanned.constraint === constraint);
+    if (family) return familyResult(family, byBlock, point?.x);
     const result = resultOf(constraint, own);
     const slack = result.active?.length ? 0 : constraint.origin === "statement" ? slackOf(own) : undefined;
     return slack === undefined ? result : { ...result, slack };

@@ -7,6 +7,7 @@ import { requireWritable, writeAtomically } from "../formats/output-file";
 import { problemForExport } from "../forms/for-export";
 import type { Conversion } from "../base/conversion";
 import { findingFor } from "./failure";
+import { writtenOut } from "./families";
 import { hasError, load, type Input } from "./load";
 import type { CheckOptions } from "./options";
 
@@ -45,7 +46,8 @@ function converting(input: Input, target: string, options: ConvertOptions): Conv
     findings.push(...found);
     if (hasError(findings)) return { isWritten: false, findings, notes: [] };
     const title = basename(target).split(".")[0];
-    const output = problemForExport(problem.instance, problem.structure, format, title);
+    const { instance, structure } = writtenOut(problem, analysis);
+    const output = problemForExport(instance, structure, format, title);
     const notes: string[] = [];
     if (analysis?.elaborator.quadrature.integrals.length)
       notes.push("Each integral is written as a sum over Gauss nodes, whose error no solve has checked.");

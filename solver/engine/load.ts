@@ -79,7 +79,7 @@ export function loadLanguage(
   const options = { readTable: tableReader(problemPath), params, quick, poll, rules, observe };
   const analysis = analyse(text, options);
   addGuessedFixes(text, analysis, options);
-  const instance = instanceOf(analysis.model, analysis.blocks);
+  const instance = instanceOf(analysis.model, analysis.blocks, analysis.families);
   const allowance = new Allowance(quick ? REVIEW_SHARES : undefined);
   const structure = structureOf(instance, allowance);
   const isHuge = analysis.elaborator.meter.spent > MOST_WORK_FULLY_LINTED;

@@ -9,8 +9,9 @@ import { setThreadCount } from "../linalg/kernels/arena";
 import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
 import { fallbackFor, generalMethodFor } from "../methods/registry";
 import { GRACE, verify, type Verdict } from "../verify/verify";
-import { chooseMethod } from "./choose";
+import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, scanningChoice } from "./choose";
 import { findingFor } from "./failure";
+import { onWorkingSet, scannedRowCount, writtenOut } from "./families";
 import { IntegralReview, type Retry } from "./integrals";
 import { hasError, load, type Input } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
@@ -32,12 +33,14 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const poll = (): void => {
     if (session.isStopped()) throw new Stopped();
   };
-  const { text, analysis, problem, findings } = load(input, options, poll, retry?.rules);
+  const { text, analysis, problem: stated, findings } = load(input, options, poll, retry?.rules);
   if (hasError(findings)) return emptyResult("invalid", findings, session.seconds);
-  const { instance, structure } = problem;
-  const settings = new Settings(instance.model.options, options);
+  const settings = new Settings(stated.instance.model.options, options);
   const asked = String(settings.value(GENERAL_OPTIONS.method));
-  const choice = chooseMethod(asked, problem, settings.number(GENERAL_OPTIONS.tol));
+  const scanning = scanningChoice(asked, stated, settings.number(GENERAL_OPTIONS.tol));
+  const problem = scanning ? stated : writtenOut(stated, analysis);
+  let { instance, structure } = problem;
+  const choice = scanning ?? chooseMethod(asked, problem, settings.number(GENERAL_OPTIONS.tol));
   let { method } = choice;
   const unused = settings
     .unusedBy(method.options)
@@ -56,23 +59,22 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   let candidate = await method.run(problem, run);
   let verdict = verify(instance, candidate, run.tol, session.interruption);
   const isOpen = asked === "auto" && verdict.status === "inaccurate";
-  const fallback = isOpen
-    ? choice.reason
-      ? generalMethodFor(problem, method)
-      : fallbackFor(method, problem)
-    : undefined;
+  const isRetried = isOpen && scannedRowCount(problem) <= MOST_ROWS_WRITTEN_BY_CHOICE;
+  const whole = isRetried ? writtenOut(problem, analysis) : problem;
+  const fallback = isOpen ? (choice.reason ? generalMethodFor(whole, method) : fallbackFor(method, whole)) : undefined;
   if (fallback) {
     session.log(`Method: ${fallback.id} (chosen by auto, since ${method.id} ended inaccurate)`);
     run = session.begin(fallback, settings);
-    const second = await fallback.run(problem, run);
-    const secondVerdict = verify(instance, second, run.tol, session.interruption);
-    if (isBetter(secondVerdict, verdict, run.tol)) [method, candidate, verdict] = [fallback, second, secondVerdict];
+    const second = await fallback.run(whole, run);
+    const secondVerdict = verify(whole.instance, second, run.tol, session.interruption);
+    if (isBetter(secondVerdict, verdict, run.tol))
+      [method, candidate, verdict, { instance, structure }] = [fallback, second, secondVerdict, whole];
   }
   const integrals = new IntegralReview(analysis?.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);
   if (again) return solveInput(text ?? input, options, session, again);
   const depth = settings.value(GENERAL_OPTIONS.diagnose);
-  const diagnosis = new Diagnosis({ instance, candidate, verdict }, new Workbench(run), depth === "deep");
+  const diagnosis = new Diagnosis(onWorkingSet({ instance, candidate, verdict }), new Workbench(run), depth === "deep");
   if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
   const { verdict: last } = diagnosis.solution;
   const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];

@@ -101,6 +101,12 @@ export function structureOf(instance: Instance, allowance = new Allowance()): St
         "this ranges over a continuum inside another (move its index into the outer `for` part)",
       );
   }
+  for (const { constraint, memberCount } of instance.families)
+    finder.note(
+      "large-family",
+      constraint.at,
+      `${describeConstraint(constraint)} has ${counted(memberCount, "member")}`,
+    );
   const convexity = new Convexity(instance);
   if (model.objective)
     finder.noteObstacles(

@@ -3,6 +3,7 @@ import { FILE_START, InputError, makeFinding } from "../base/input-error";
 import type { Numbers } from "../base/result";
 import { didYouMean, quoted } from "../base/wording";
 import type { Table } from "../formats/table";
+import type { RowFamily } from "../model/family";
 import { Degree, type Node, type RandomSymbol, type Variable } from "../model/graph";
 import { blocksOf, type Block } from "../model/instance";
 import type { Constraint, Member, Model, Objective, OptionSetting } from "../model/model";
@@ -17,6 +18,7 @@ import { CERTAIN_CODES } from "./elaborate/sketch";
 import { constantNumber, scalarNode, type Value } from "./elaborate/value";
 import { WorkMeter } from "./elaborate/work-meter";
 import { resolveNames, type Resolution } from "./resolve";
+import { scannedFamily } from "./scan/scanned-family";
 import { parse, parseLoneExpression, type SyntaxTree } from "./syntax/parse";
 import type { Expression, Statement, StatementOf } from "./syntax/tree";
 
@@ -44,6 +46,8 @@ export interface Analysis {
   /** What could be built; all of the problem only if there is no error and the analysis was not quick. */
   model: Model;
   blocks: Block[];
+  /** The long linear families of a full analysis. Their members are not among `blocks`. */
+  families: RowFamily[];
   /** Whether nothing was left out of the model. */
   isWhole: boolean;
   unfinished: ReadonlyMap<Statement, Shortfall>;
@@ -66,6 +70,7 @@ class Analyser {
   readonly elaborator: Elaborator;
   readonly constraints: Constraint[] = [];
   readonly blocks: Block[] = [];
+  readonly families: RowFamily[] = [];
   readonly randoms: RandomSymbol[] = [];
   readonly settings: OptionSetting[] = [];
   objective?: Objective;
@@ -220,6 +225,18 @@ class Analyser {
   private addConstraint(statement: StatementOf<"constraint">): void {
     const members = (backwards = false): Iterable<Member> => constraintMembers(statement, this.elaborator, backwards);
     const { meter } = this.elaborator;
+    const constraint: Constraint = {
+      name: constraintName(statement),
+      at: statement.at,
+      origin: "statement",
+      isFamily: true,
+      members,
+    };
+    const family = !meter.quick && !this.options.observe && scannedFamily(constraint, statement, this.elaborator);
+    if (family) {
+      this.families.push(family);
+      return this.add(constraint, []);
+    }
     const [seen, isAll] = meter.quick ? this.firstOf(members()) : [[...members()], true];
     if (!isAll) {
       seen.push(...this.firstOf(members(true))[0]);
@@ -227,7 +244,7 @@ class Analyser {
       this.noteMissingBounds(seen);
     }
     const isFamily = seen.length !== 1 || Object.keys(seen[0].indices).length > 0;
-    this.add({ name: constraintName(statement), at: statement.at, origin: "statement", isFamily, members }, seen);
+    this.add({ ...constraint, isFamily }, seen);
   }
 
   /** The members that a quick check has time for, and whether those are all. */
@@ -301,6 +318,7 @@ export function analyse(text: string, options: AnalysisOptions, allowance?: Allo
     elaborator,
     model,
     blocks,
+    families: analyser.families,
     unfinished,
     failures,
     partlyBounded,

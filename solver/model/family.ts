@@ -20,8 +20,11 @@ export interface RowFamily {
   readonly constraint: Constraint;
   readonly memberCount: number;
   readonly rowCount: number;
-  /** The `most` rows that x violates worst, by more than `least`, the worst first. `least` may be negative. */
-  violated(x: Float64Array, least: number, most: number): ViolatedRow[];
+  /**
+   * The `most` rows that x violates worst, by more than `least`, the worst first. `least` may be negative. With `sizeOf`,
+   * rows are ranked by their violation over their size.
+   */
+  violated(x: Float64Array, least: number, most: number, sizeOf?: (row: FamilyRow) => number): ViolatedRow[];
   /** The longest step in [0, limit] from a point that meets all rows. */
   longestStep(x: Float64Array, direction: Float64Array, limit: number): number;
   /** The row that is passed, and its arrays, are reused for the next. */

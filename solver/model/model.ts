@@ -16,6 +16,8 @@ export interface Member {
   readonly indices: Readonly<Record<string, number>>;
   readonly requirements: readonly Requirement[];
   readonly domain?: IndexDomain;
+  /** Its place among the members, from 0, if its family is scanned. */
+  readonly position?: number;
 }
 
 export interface Constraint {

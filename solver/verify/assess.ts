@@ -1,6 +1,7 @@
 import { Evaluator } from "../model/evaluate";
 import { senseOf, type Instance } from "../model/instance";
 import { isOverContinuum } from "../separation/violation";
+import { familyShortfalls } from "./families";
 import { peaksOf, settleStandIn, shortfallAt, shortfallsAtPeaks, worstFirst, type Shortfall } from "./feasibility";
 
 /** A point held against the model as written. */
@@ -19,7 +20,7 @@ export interface Assessment {
 export function assessment(instance: Instance, values: Evaluator, overContinua: readonly Shortfall[]): Assessment {
   const { objective } = instance.model;
   const finite = instance.blocks.filter((block) => !block.domain).map((block) => shortfallAt(block, values));
-  const shortfalls = worstFirst([...finite, ...overContinua]);
+  const shortfalls = worstFirst([...finite, ...familyShortfalls(instance, values), ...overContinua]);
   return {
     x: values.x,
     cost: objective ? senseOf(instance) * values.value(objective.expression)[0] : 0,

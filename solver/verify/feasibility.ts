@@ -23,9 +23,9 @@ export interface Shortfall {
 const FINE_SCAN = 3.7;
 const MOST_PEAKS_JUDGED = 12;
 /** Large terms that cancel leave rounding error, for which this share of them is allowed as data. */
-const ROUNDING_SHARE = 1e-7;
+export const ROUNDING_SHARE = 1e-7;
 /** Beside a constant term, a coefficient counts for at least this share of itself, however small its variable is. */
-const LEAST_COEFFICIENT_SHARE = 1e-3;
+export const LEAST_COEFFICIENT_SHARE = 1e-3;
 
 /** For each entry of a block's expression, the size of its data. Large values of the variables do not inflate it. */
 export function dataSizes({ expression }: Block, values: Evaluator): Float64Array {

@@ -8,6 +8,7 @@ import { spreadPoints } from "../separation/scan";
 import { isOverContinuum } from "../separation/violation";
 import { assess, type Assessment } from "./assess";
 import { certify } from "./certify";
+import { worstBlocks } from "./families";
 import { peaksOf, shortfallAt, typicalSize } from "./feasibility";
 
 /** In first steps: where the model is evaluated as written, and where rounding has to be taken out first. */
@@ -113,7 +114,8 @@ class Ray {
     const x = instance.bounds.clamped(point);
     const values = new FarEvaluator(from.x, x);
     if (!this.gains(reach, senseOf(instance) * values.value(this.objective)[0])) return false;
-    return instance.blocks.every((block) => {
+    const scanned = instance.families.flatMap((family) => worstBlocks(family, x).blocks);
+    return [...instance.blocks, ...scanned].every((block) => {
       if (!isOverContinuum(block)) return shortfallAt(block, values).relative <= FAR_VIOLATION;
       const peaks = peaksOf(block, x).slice(0, FAR_SAMPLES);
       return [...peaks.map((peak) => peak.point), ...spreadPoints(block.domain, FAR_SAMPLES)].every((index) => {

@@ -5,13 +5,15 @@ import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
 import { dot } from "../linalg/vector";
+import { Evaluator } from "../model/evaluate";
 import type { Block, Instance } from "../model/instance";
 import { integerColumns, withWholeEntries } from "../model/integers";
 import { dualBound, type DualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
 import { certify, type Certification } from "./certify";
 import { checkedContradiction } from "./contradiction";
-import type { Shortfall } from "./feasibility";
+import { familyShortfalls } from "./families";
+import { shortfallAt, worstFirst, type Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
 import { dualContradiction, examineDual } from "./pencil/dual-side";
 import type { LargeParts } from "./pencil/examination";
@@ -102,7 +104,11 @@ function restsOnHorizon(evidence: Evidence | undefined, { unproved }: Certificat
 }
 
 /** To first order, what the point has gained by its violations. */
-function pricedViolation({ shortfalls }: Certification, multipliers: readonly Multiplier[]): number {
+function pricedViolation(point: Certification, multipliers: readonly Multiplier[]): number {
+  // Of a scanned family, the point lists the worst rows only.
+  const scanned = multipliers.filter(({ block }) => block.member.position !== undefined);
+  const at = scanned.length > 0 ? new Evaluator(point.x) : undefined;
+  const shortfalls = [...point.shortfalls, ...(at ? scanned.map(({ block }) => shortfallAt(block, at)) : [])];
   const unpaid = new Map<Block, Shortfall>();
   for (const shortfall of shortfalls) {
     if (shortfall.amount > (unpaid.get(shortfall.block)?.amount ?? 0)) unpaid.set(shortfall.block, shortfall);
@@ -128,6 +134,18 @@ function closesGap(cost: number, feasibleCost: number, bound: number | undefined
   return bound !== undefined && Math.max(relativeGap(cost, bound), relativeGap(feasibleCost, bound)) <= accuracy;
 }
 
+/** The examination of a pencil problem knows the blocks only. */
+function withFamilies(instance: Instance, point: Certification): Certification {
+  if (instance.families.length === 0) return point;
+  const found = worstFirst(familyShortfalls(instance, new Evaluator(point.x)));
+  return {
+    ...point,
+    shortfalls: worstFirst([...point.shortfalls, ...found]),
+    violation: Math.max(point.violation, ...found.map(({ amount }) => amount)),
+    relativeViolation: Math.max(point.relativeViolation, found[0]?.relative ?? 0),
+  };
+}
+
 function pencilVerdict(
   instance: Instance,
   evidence: Evidence & { kind: "pencil" | "pencil-contradiction" },
@@ -146,7 +164,8 @@ function pencilVerdict(
       ? examineDual(instance, form, evidence, GRACE * tol)
       : examineUnknowns(instance, form, evidence, GRACE * tol);
   if (!found) return unsettled;
-  const { point, multipliers, charge, large } = found;
+  const { multipliers, charge, large } = found;
+  const point = withFamilies(instance, found.point);
   const accuracy = interruption ? tol : GRACE * tol;
   const bound = instance.model.objective ? found.bound : 0;
   const feasibleCost = point.cost + pricedViolation(point, multipliers) + charge;

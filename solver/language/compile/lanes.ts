@@ -1,4 +1,5 @@
 // The steps of a compiled expression. Each works on a batch of cases, and gives exactly the interpreter's number, or NaN.
+import { columnOf, type Shape, type Variable } from "../../model/graph";
 import { numberPower } from "../elaborate/arithmetic";
 import { numberRemainder } from "../builtins/entrywise";
 
@@ -78,6 +79,35 @@ export function lookingUp(matrices: readonly Float64Array[], cols: number): Step
     for (let k = 0; k < count; k++) {
       const entry = row[k] * cols + col[k];
       out[k] = entry >= 0 && matrix[k] >= 0 ? matrices[matrix[k]][entry] : NaN;
+    }
+  };
+}
+
+type Origin = readonly [number, number];
+
+/** The position of an entry by rows, from its two subscripts, or -1. */
+function entryAt(row: number, col: number, rows: number, cols: number): number {
+  const [i, j] = [row | 0, col | 0];
+  return i === row && j === col && i >= 0 && i < rows && j >= 0 && j < cols ? i * cols + j : -1;
+}
+
+/** Turns two subscripts into an entry of a matrix. */
+export function reading(data: Float64Array, { rows, cols }: Shape, [down, across]: Origin): Step {
+  return (count, out, a, b) => {
+    for (let k = 0; k < count; k++) {
+      const entry = entryAt(a[k] - down, b[k] - across, rows, cols);
+      out[k] = entry < 0 ? NaN : data[entry];
+    }
+  };
+}
+
+/** Turns two subscripts of a variable into a position among the unknowns. */
+export function locating(variable: Variable, [down, across]: Origin): Step {
+  const { rows, cols, offset, symmetric } = variable;
+  return (count, out, a, b) => {
+    for (let k = 0; k < count; k++) {
+      const entry = entryAt(a[k] - down, b[k] - across, rows, cols);
+      out[k] = entry < 0 ? NaN : symmetric ? columnOf(variable, entry) : offset + entry;
     }
   };
 }

@@ -28,7 +28,7 @@ export interface Surroundings {
 }
 
 /** The indices, and the arguments of the `def` at hand. An argument may name an array. */
-type Scope = ReadonlyMap<Declaration | undefined, Lane | Meaning>;
+export type Scope = ReadonlyMap<Declaration | undefined, Lane | Meaning>;
 
 /** Definitions that call one another can double the work at each level. */
 const MOST_PARTS = 2000;
@@ -52,9 +52,9 @@ const SECOND = lanes.applying((_, b) => b);
 
 class Unsupported extends Error {}
 /** Made once, since taking a stack trace costs more than compiling. */
-const UNSUPPORTED = new Unsupported();
+export const UNSUPPORTED = new Unsupported();
 
-function unsupported(): never {
+export function unsupported(): never {
   throw UNSUPPORTED;
 }
 
@@ -63,9 +63,10 @@ function realData(value: Value): Float64Array {
   return !value.im && isConstant(value.re) ? value.re.data : unsupported();
 }
 
-class Compiler {
+export class Compiler {
   readonly program: { step: Step; out: Lane; a: Lane; b: Lane; c: Lane }[] = [];
   private readonly constants = new Set<Lane>();
+  private readonly numbers = new Map<number, Lane>();
   private parts = 0;
   private depth = 0;
 
@@ -123,18 +124,50 @@ class Compiler {
     }
   }
 
-  private constant(value: number): Lane {
-    const lane = new Float64Array(this.width).fill(value);
+  constant(value: number): Lane {
+    const isShared = !Object.is(value, -0);
+    const lane = (isShared && this.numbers.get(value)) || new Float64Array(this.width).fill(value);
+    if (isShared) this.numbers.set(value, lane);
     this.constants.add(lane);
     return lane;
   }
 
-  private emit(step: Step, a: Lane, b = a, c = a): Lane {
-    const out = new Float64Array(this.width);
+  /** The number in a lane that is the same in all cases, and else NaN. */
+  valueOf(lane: Lane): number {
+    return this.constants.has(lane) ? lane[0] : NaN;
+  }
+
+  /** As `lane`, but undefined for an expression that it cannot take. */
+  attempt(expression: Expression, scope: Scope): Lane | undefined {
+    const { length } = this.program;
+    this.parts = this.depth = 0;
+    try {
+      return this.lane(expression, scope);
+    } catch (error) {
+      if (error !== UNSUPPORTED) throw error;
+      this.program.length = length;
+      return undefined;
+    }
+  }
+
+  /** Runs the steps that these lanes need. */
+  runnerOf(outputs: readonly Lane[]): (count: number) => void {
+    const needed = new Set(outputs);
+    for (const { out, a, b, c } of this.program.toReversed()) if (needed.has(out)) needed.add(a).add(b).add(c);
+    const program = this.program.filter(({ out }) => needed.has(out));
+    return (count) => {
+      for (const { step, out, a, b, c } of program) step(count, out, a, b, c);
+    };
+  }
+
+  emit(step: Step, a: Lane, b = a, c = a): Lane {
     if ([a, b, c].every((lane) => this.constants.has(lane))) {
-      step(1, out, a, b, c);
-      this.constants.add(out.fill(out[0]));
-    } else this.program.push({ step, out, a, b, c });
+      const folded = new Float64Array(1);
+      step(1, folded, a, b, c);
+      return this.constant(folded[0]);
+    }
+    const out = new Float64Array(this.width);
+    this.program.push({ step, out, a, b, c });
     return out;
   }
 
@@ -146,7 +179,7 @@ class Compiler {
       : parts.reduceRight((rest, part) => this.emit(lanes.choose, part, yes, rest), no);
   }
 
-  private meaning(name: Name, scope: Scope): Lane | Meaning | undefined {
+  meaning(name: Name, scope: Scope): Lane | Meaning | undefined {
     return scope.get(name.declaration) ?? this.surroundings.meaningOf(name);
   }
 
@@ -219,16 +252,12 @@ export function compileScalar(
 ): CompiledScalar | undefined {
   const compiler = new Compiler(width, surroundings);
   const inputs = indices.map(() => new Float64Array(width));
-  try {
-    const result = compiler.lane(expression, new Map(indices.map(({ declaration }, k) => [declaration, inputs[k]])));
-    const { program } = compiler;
-    const run = (count: number): Lane => {
-      for (const { step, out, a, b, c } of program) step(count, out, a, b, c);
-      return result;
-    };
-    return { inputs, steps: program.length, run };
-  } catch (error) {
-    if (error === UNSUPPORTED) return undefined;
-    throw error;
-  }
+  const result = compiler.attempt(expression, new Map(indices.map(({ declaration }, k) => [declaration, inputs[k]])));
+  if (!result) return undefined;
+  const compute = compiler.runnerOf([result]);
+  const run = (count: number): Lane => {
+    compute(count);
+    return result;
+  };
+  return { inputs, steps: compiler.program.length, run };
 }

@@ -161,9 +161,14 @@ export function* constraintMembers(
       yield { indices: iteration.indices, requirements, domain };
     }
   } catch (error) {
-    const indices = describeIndices(iteration.indices);
-    if (error instanceof InputError && indices && ["index", "value"].includes(error.finding.code))
-      error.finding.message += ` (Here ${indices}.)`;
-    throw error;
+    throw noteIndices(error, iteration.indices);
   }
+}
+
+/** Adds to an error in a member which member it is. */
+export function noteIndices(error: unknown, values: Member["indices"]): unknown {
+  const indices = describeIndices(values);
+  if (error instanceof InputError && indices && ["index", "value"].includes(error.finding.code))
+    error.finding.message += ` (Here ${indices}.)`;
+  return error;
 }

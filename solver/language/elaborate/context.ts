@@ -36,6 +36,8 @@ export interface Context {
   family(expression: Expression): Family | undefined;
   /** A fast way to the values of a scalar expression at many values of the indices, if there is one. */
   compiled(expression: Expression, indices: readonly Name[], width: number): CompiledScalar | undefined;
+  /** Call after an error, before going on. */
+  reset(): void;
   bind(name: Name, meaning: Value | SetValue): void;
   /** Throws an InputError. */
   readTable(path: string, at: Location): Table;

@@ -42,6 +42,17 @@ export class WorkMeter {
     else elaborate();
   }
 
+  /** For work that is known to end, such as going over a family once more. No limit and no poll stops it. */
+  unmetered(work: () => void): void {
+    const { nextPoll } = this;
+    this.nextPoll = Infinity;
+    try {
+      work();
+    } finally {
+      this.nextPoll = nextPoll;
+    }
+  }
+
   spend(work: number, at: Location): void {
     this.allowance.spend(work);
     if (this.allowance.spent >= this.nextPoll) this.settle(at);
