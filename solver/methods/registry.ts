@@ -23,6 +23,7 @@ import { SPECTRAL_BUNDLE_PRIMAL } from "./spectral-bundle-primal/method";
 import { DYNAMIC_BUNDLE } from "./dynamic-bundle/method";
 import { BRANCH_AND_CUT } from "./integer/linear";
 import { BRANCH_AND_BOUND } from "./integer/convex";
+import { INTERIOR_CUTTING_PLANE } from "./interior-cutting/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -44,6 +45,7 @@ export const METHODS: readonly Method[] = [
   DYNAMIC_BUNDLE,
   BRANCH_AND_CUT,
   BRANCH_AND_BOUND,
+  INTERIOR_CUTTING_PLANE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
