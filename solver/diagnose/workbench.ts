@@ -1,6 +1,7 @@
 import { structureOf } from "../forms/structure";
 import type { Run } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
+import { ROW_GENERATION } from "../methods/row-generation/method";
 import type { Instance } from "../model/instance";
 import type { Candidate } from "../verify/candidate";
 import { verify, type Verdict } from "../verify/verify";
@@ -41,7 +42,9 @@ export class Workbench {
   /** Undefined if no method takes the problem, or if it is not convex: local evidence settles nothing. */
   async solve(instance: Instance, tol = this.run.tol): Promise<Solution | undefined> {
     const problem = { instance, structure: structureOf(instance) };
-    const method = METHODS.find((candidate) => !refusalOf(candidate, problem));
+    const method = (instance.families.length > 0 ? [ROW_GENERATION, ...METHODS] : METHODS).find(
+      (candidate) => !refusalOf(candidate, problem),
+    );
     if (!method || problem.structure.traits.has("nonconvex")) return undefined;
     let iterations = 0;
     const quiet: Run = {

@@ -2,7 +2,9 @@ import { FILE_START, InputError } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, generalMethodFor, refusalOf } from "../methods/registry";
-import { scannedRowCount, scans } from "./families";
+import { ROW_GENERATION } from "../methods/row-generation/method";
+import { scannedRowCount } from "../model/instance";
+import { scans } from "./families";
 
 export interface Choice {
   readonly method: Method;
@@ -32,12 +34,20 @@ function automaticChoice(problem: Problem, tol: number): Choice | undefined {
 /** Above this, `auto` takes any method that scans before it writes the families out. */
 export const MOST_ROWS_WRITTEN_BY_CHOICE = 300_000;
 
+/** For a problem whose families stay scanned, the method for want of a better one. */
+export function generalScanner(problem: Problem): Method | undefined {
+  return refusalOf(ROW_GENERATION, problem) ? generalMethodFor(problem) : ROW_GENERATION;
+}
+
 /** For a problem with large families, the method that scans them. Undefined if they are to be written out. */
 export function scanningChoice(id: string, problem: Problem, tol: number): Choice | undefined {
   if (problem.instance.families.length === 0) return undefined;
   const asked = METHODS.find((method) => method.id === id);
   if (asked) return scans(asked) ? chooseMethod(id, problem, tol) : undefined;
-  return (scannedRowCount(problem) > MOST_ROWS_WRITTEN_BY_CHOICE ? automaticChoice : claimedChoice)(problem, tol);
+  const claimed = claimedChoice(problem, tol);
+  if (claimed || scannedRowCount(problem.instance) <= MOST_ROWS_WRITTEN_BY_CHOICE) return claimed;
+  const method = generalScanner(problem);
+  return method && { method };
 }
 
 /** The method that was asked for, or for "auto" the best that fits. Throws an InputError at what does not fit. */

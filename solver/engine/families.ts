@@ -1,23 +1,18 @@
 // Whether a method scans the large families of a problem, or gets them written out.
 import { InputError } from "../base/input-error";
+import { LIMITS } from "../base/limits";
 import { listed, quoted } from "../base/wording";
-import type { Solution } from "../diagnose/workbench";
 import { structureOf } from "../forms/structure";
 import type { Analysis } from "../language/analyse";
 import type { Method, Problem } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
-import { LIMITS } from "../base/limits";
 import { nodeCount } from "../model/build";
 import type { RowFamily } from "../model/family";
-import { blocksOf, describeConstraint, instanceOf, withRows, type Block } from "../model/instance";
+import { blocksOf, describeConstraint, instanceOf, type Block } from "../model/instance";
 import { groupedBy } from "./constraint-results";
 
 export function scans({ handles }: Method): boolean {
   return handles.includes("large-family");
-}
-
-export function scannedRowCount({ instance }: Problem): number {
-  return instance.families.reduce((sum, { rowCount }) => sum + rowCount, 0);
 }
 
 function tooLarge({ constraint, memberCount }: RowFamily, problem: Problem): InputError {
@@ -59,15 +54,4 @@ export function writtenOut(problem: Problem, analysis: Analysis | undefined): Pr
     model.constraints.flatMap((constraint) => blocks.get(constraint) ?? []),
   );
   return { instance, structure: structureOf(instance) };
-}
-
-/** A contradiction is explained on the rows among which it was found. */
-export function onWorkingSet(solution: Solution): Solution {
-  const { instance, candidate, verdict } = solution;
-  const scanned = new Set(instance.families.map(({ constraint }) => constraint));
-  if (scanned.size === 0 || verdict.status !== "infeasible" || candidate.evidence?.kind !== "contradiction")
-    return solution;
-  const blocks = new Set(candidate.evidence.program.parts.map(({ block }) => block));
-  const rows = [...blocks].filter(({ constraint }) => scanned.has(constraint));
-  return { ...solution, instance: withRows(instance, rows) };
 }

@@ -4,14 +4,17 @@ import type { Result } from "../base/result";
 import { quoted } from "../base/wording";
 import { Diagnosis } from "../diagnose/diagnose";
 import { Workbench } from "../diagnose/workbench";
+import { onWorkingSet } from "../diagnose/working-set";
 import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
+import type { Method, Problem } from "../methods/method";
 import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
 import { fallbackFor, generalMethodFor } from "../methods/registry";
+import { scannedRowCount } from "../model/instance";
 import { GRACE, verify, type Verdict } from "../verify/verify";
-import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, scanningChoice } from "./choose";
+import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, generalScanner, scanningChoice, type Choice } from "./choose";
 import { findingFor } from "./failure";
-import { onWorkingSet, scannedRowCount, writtenOut } from "./families";
+import { writtenOut } from "./families";
 import { IntegralReview, type Retry } from "./integrals";
 import { hasError, load, type Input } from "./load";
 import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
@@ -27,6 +30,14 @@ function isBetter({ status, point }: Verdict, first: Verdict, tol: number): bool
   if (status === "optimal" || status === "infeasible" || status === "unbounded") return true;
   const costOf = (of: Verdict["point"]): number => (of && of.relativeViolation <= GRACE * tol ? of.cost : NaN);
   return status === "locally_optimal" || (costOf(point) < Infinity && !(costOf(first.point) <= costOf(point)));
+}
+
+/** What `auto` tries when its first choice ends inaccurate. */
+function secondMethod({ method, reason }: Choice, problem: Problem): Method | undefined {
+  if (problem.instance.families.length === 0)
+    return reason ? generalMethodFor(problem, method) : fallbackFor(method, problem);
+  const scanner = generalScanner(problem);
+  return scanner === method ? undefined : scanner;
 }
 
 async function solveInput(input: Input, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
@@ -59,9 +70,9 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   let candidate = await method.run(problem, run);
   let verdict = verify(instance, candidate, run.tol, session.interruption);
   const isOpen = asked === "auto" && verdict.status === "inaccurate";
-  const isRetried = isOpen && scannedRowCount(problem) <= MOST_ROWS_WRITTEN_BY_CHOICE;
-  const whole = isRetried ? writtenOut(problem, analysis) : problem;
-  const fallback = isOpen ? (choice.reason ? generalMethodFor(whole, method) : fallbackFor(method, whole)) : undefined;
+  const isSmall = scannedRowCount(instance) <= MOST_ROWS_WRITTEN_BY_CHOICE;
+  const whole = isOpen && isSmall ? writtenOut(problem, analysis) : problem;
+  const fallback = isOpen ? secondMethod(choice, whole) : undefined;
   if (fallback) {
     session.log(`Method: ${fallback.id} (chosen by auto, since ${method.id} ended inaccurate)`);
     run = session.begin(fallback, settings);

@@ -26,6 +26,8 @@ export interface Instance {
   readonly blocks: readonly Block[];
   /** Constraints that hold too, but whose members are not among `blocks`. */
   readonly families: readonly RowFamily[];
+  /** In a relaxation, the families of which `blocks` has some rows only. */
+  readonly relaxed?: readonly RowFamily[];
   readonly bounds: Bounds;
   /** Inner ones first. Their blocks are among `blocks`. */
   readonly suprema: readonly Supremum[];
@@ -84,7 +86,11 @@ export function instanceOf(model: Model, written: readonly Block[], families: re
 
 /** The finite relaxation that has these rows of the families, after its other blocks, and no more. */
 export function withRows(instance: Instance, rows: readonly Block[]): Instance {
-  return { ...instance, blocks: [...instance.blocks, ...rows], families: [] };
+  return { ...instance, blocks: [...instance.blocks, ...rows], families: [], relaxed: instance.families };
+}
+
+export function scannedRowCount({ families }: Instance): number {
+  return families.reduce((sum, { rowCount }) => sum + rowCount, 0);
 }
 
 /** 1 when minimizing and -1 when maximizing: methods minimize this multiple of the objective. */

@@ -83,6 +83,12 @@ export function lookingUp(matrices: readonly Float64Array[], cols: number): Step
   };
 }
 
+/** How many values a range from a to b has. */
+export const counting: Step = (count, out, a, b) => {
+  for (let k = 0; k < count; k++)
+    out[k] = Number.isSafeInteger(a[k]) ? Math.max(0, Math.floor(b[k] + 1e-9) - a[k] + 1) : NaN;
+};
+
 type Origin = readonly [number, number];
 
 /** The position of an entry by rows, from its two subscripts, or -1. */

@@ -33,6 +33,7 @@ const MOST_CELLS = 2500;
 const MOST_STEPS = 20_000;
 const MOST_PARTS = 50_000;
 const MOST_DEPTH = 100;
+const LESS = lanes.comparison(1, 0, 0);
 const SQUARE_ROOT = lanes.applying(Math.sqrt);
 
 function single(cell: Affine): Grid {
@@ -59,6 +60,8 @@ function dataOf({ constant, terms }: Affine): Lane {
 }
 
 export class AffineCompiler {
+  /** The lengths of the sums whose range differs among the members. None may exceed `reach`. */
+  readonly lengths: Lane[] = [];
   private readonly zero: Lane;
   private readonly one: Lane;
   /** The arguments of a `def` that the scalar compiler cannot take, by the empty set that stands for each in a scope. */
@@ -69,6 +72,7 @@ export class AffineCompiler {
   constructor(
     private readonly compiler: Compiler,
     private readonly context: Context & Surroundings,
+    private readonly reach: number,
   ) {
     [this.zero, this.one] = [compiler.constant(0), compiler.constant(1)];
   }
@@ -253,9 +257,22 @@ export class AffineCompiler {
       return Number.isNaN(known) ? this.chosen(test, inner, nothing) : inner;
     }
     if (!clause.set || clause.size || clause.names.length > 1) return unsupported();
+    const termAt = (value: Lane): Affine =>
+      this.summed(body, rest, new Map([...scope, [clause.names[0].declaration, value]]));
+    const { compiler } = this;
+    const range = ungrouped(clause.set);
+    const ends = range.kind === "range" ? [range.from, range.to].map((end) => dataOf(this.scalar(end, scope))) : [];
+    if (!ends.some((end) => Number.isNaN(compiler.valueOf(end))))
+      return this.sum(this.constantsOf(this.fixedSet(range, scope)).map(termAt));
+    const length = compiler.emit(lanes.counting, ends[0], ends[1]);
+    this.lengths.push(length);
     return this.sum(
-      this.constantsOf(this.fixedSet(clause.set, scope)).map((value) =>
-        this.summed(body, rest, new Map([...scope, [clause.names[0].declaration, value]])),
+      this.constantsOf({ set: "range", first: 0, count: this.reach }).map((step) =>
+        this.chosen(
+          compiler.emit(LESS, step, length),
+          termAt(compiler.emit(lanes.add, ends[0], step)),
+          this.data(this.zero),
+        ),
       ),
     );
   }

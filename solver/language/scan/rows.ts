@@ -49,6 +49,7 @@ export class RowBatch {
   readonly pairs: readonly (readonly [number, number])[];
   private readonly sides: readonly Affine[];
   private readonly outputs: readonly Lane[];
+  private readonly lengths: readonly Lane[];
   /** For each unknown, its place in the row at hand, from 1. */
   private places?: Int32Array;
   private readonly columns: Int32Array;
@@ -61,11 +62,13 @@ export class RowBatch {
     indices: readonly Name[],
     context: Context & Surroundings,
     private readonly unknowns: number,
+    /** The terms that a sum has room for, if its range differs among the members. */
+    readonly reach: number,
   ) {
     const pairs = inequalitiesOf(body);
     const written = [...new Set(pairs.flat())];
     const compiler = new Compiler(BATCH, context);
-    const affine = new AffineCompiler(compiler, context);
+    const affine = new AffineCompiler(compiler, context, reach);
     this.inputs = indices.map(() => new Float64Array(BATCH));
     const scope = new Map(indices.map(({ declaration }, k) => [declaration, this.inputs[k]]));
     this.sides = written.map((side) => affine.scalar(side, scope));
@@ -73,18 +76,28 @@ export class RowBatch {
     const terms = this.sides.flatMap((side) => side.terms);
     const constants = this.sides.map(({ constant }) => constant);
     this.outputs = [...new Set([...constants, ...terms.flatMap(({ weight, column }) => [weight, column])])];
-    this.compute = compiler.runnerOf(this.outputs);
+    this.lengths = affine.lengths;
+    this.compute = compiler.runnerOf([...this.outputs, ...this.lengths]);
     this.termCount = terms.length;
-    this.hasBound = this.pairs.some((pair) => {
-      const own = pair.flatMap((side) => this.sides[side].terms);
-      return own.length === 0 || (own.length === 1 && Math.abs(compiler.valueOf(own[0].weight)) === 1);
-    });
+    this.hasBound =
+      this.lengths.length === 0 &&
+      this.pairs.some((pair) => {
+        const own = pair.flatMap((side) => this.sides[side].terms);
+        return own.length === 0 || (own.length === 1 && Math.abs(compiler.valueOf(own[0].weight)) === 1);
+      });
     [this.columns, this.weights] = [new Int32Array(terms.length), new Float64Array(terms.length)];
   }
 
   /** The first member with a number that is not finite, or `count`. */
   firstFault(count: number): number {
     return this.outputs.reduce(firstNotFinite, count);
+  }
+
+  /** The reach that these members need. */
+  longestSum(count: number): number {
+    let longest = 0;
+    for (const lane of this.lengths) for (let k = 0; k < count; k++) if (lane[k] > longest) longest = lane[k];
+    return longest;
   }
 
   newSideLanes(): Lane[] {

@@ -19,6 +19,13 @@ const WORK_PER_MEMBER = 1 / 16;
 
 type Statement = StatementOf<"constraint">;
 
+/** Some member has a longer sum than was compiled. */
+class OutOfReach extends Error {
+  constructor(readonly needed: number) {
+    super();
+  }
+}
+
 function tooLarge(what: string, limit: number, { at }: Statement): InputError {
   const message = `This family has more than ${limit.toLocaleString("en")} ${what}, which is the limit. Use smaller ranges.`;
   return new InputError("limit", message, at);
@@ -57,12 +64,13 @@ class ScannedFamily implements RowFamily {
     readonly constraint: Constraint,
     private readonly statement: Statement,
     private readonly context: Context & Surroundings,
+    reach: number,
   ) {
     const { body, clauses, at } = statement;
     const names = clauses.flatMap((clause) => (clause.kind === "binder" ? clause.names : []));
     const progress = (count: number): void => context.meter.spend(count * WORK_PER_MEMBER, at);
     try {
-      this.batch = new RowBatch(body, names, context, unknownCount(context.variables));
+      this.batch = new RowBatch(body, names, context, unknownCount(context.variables), reach);
     } catch (error) {
       // The interpreter meets that error itself, if some member has it.
       throw error instanceof InputError ? UNSUPPORTED : error;
@@ -82,6 +90,7 @@ class ScannedFamily implements RowFamily {
     const visit = (count: number): void => {
       if (this.memberCount === 0) this.memberAt(walk, 0, 0);
       batch.compute(count);
+      if (batch.longestSum(count) > batch.reach) throw new OutOfReach(batch.longestSum(count));
       const fault = batch.firstFault(count);
       if (fault < count) {
         this.memberAt(walk, fault, 0);
@@ -213,6 +222,17 @@ class ScannedFamily implements RowFamily {
   }
 }
 
+function surveyed(compile: (reach: number) => ScannedFamily, reach = 1): ScannedFamily {
+  const family = compile(reach);
+  try {
+    family.survey();
+    return family;
+  } catch (error) {
+    if (error instanceof OutOfReach) return surveyed(compile, Math.max(error.needed, Math.ceil(1.5 * reach)));
+    throw error;
+  }
+}
+
 /** The statement as a family to scan, if it is long and linear. Throws an InputError for a member that is wrong. */
 export function scannedFamily(
   constraint: Constraint,
@@ -222,8 +242,7 @@ export function scannedFamily(
   if (statement.clauses[0]?.kind !== "binder") return undefined;
   try {
     if (combinationCount(statement, context) < LEAST_MEMBERS) return undefined;
-    const family = new ScannedFamily(constraint, statement, context);
-    family.survey();
+    const family = surveyed((reach) => new ScannedFamily(constraint, statement, context, reach));
     return family.memberCount < LEAST_MEMBERS ? undefined : family;
   } catch (error) {
     if (error !== UNSUPPORTED) throw error;
