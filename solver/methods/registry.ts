@@ -24,6 +24,7 @@ import { DYNAMIC_BUNDLE } from "./dynamic-bundle/method";
 import { BRANCH_AND_CUT } from "./integer/linear";
 import { BRANCH_AND_BOUND } from "./integer/convex";
 import { INTERIOR_CUTTING_PLANE } from "./interior-cutting/method";
+import { ROW_GENERATION } from "./row-generation/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -46,6 +47,7 @@ export const METHODS: readonly Method[] = [
   BRANCH_AND_CUT,
   BRANCH_AND_BOUND,
   INTERIOR_CUTTING_PLANE,
+  ROW_GENERATION,
 ];
 
 const MOST_UNKNOWNS = 5e6;
