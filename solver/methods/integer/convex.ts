@@ -17,10 +17,10 @@ import {
   type Standing,
   type WholeProblem,
 } from "./search";
-import { branchAndBound } from "./tree";
+import { branchAndBound, isBounded } from "./tree";
 
-/** Lines of its log after which HiGHS is no longer asked about the linear constraints. */
-const MOST_LINEAR_REPORTS = 20;
+/** After these, HiGHS is no longer asked about the linear constraints. */
+const MOST_LINEAR_NODES = 5000;
 
 function commonDivisor(a: number, b: number): number {
   return b === 0 ? Math.abs(a) : commonDivisor(b, a % b);
@@ -46,11 +46,9 @@ async function hasNoWholeLinearPoint(problem: WholeProblem): Promise<boolean> {
       !expression.hasSupremum &&
       !domain,
   );
-  const { lower, upper } = relaxations.box;
-  if (lower.every((least, k) => upper[k] - least < Infinity) || !linear.some(({ cone }) => cone === "zero"))
-    return false;
+  if (isBounded(relaxations.box) || !linear.some(({ cone }) => cone === "zero")) return false;
   const part = { instance: instanceOf(instance.model, linear), structure };
-  const { evidence } = await BRANCH_AND_CUT.run(part, quietRun(run, run.tol, MOST_LINEAR_REPORTS));
+  const { evidence } = await BRANCH_AND_CUT.run(part, quietRun(run, run.tol, MOST_LINEAR_NODES));
   return evidence?.kind === "search" && evidence.bound === Infinity;
 }
 
@@ -58,6 +56,7 @@ async function search(problem: WholeProblem): Promise<Standing> {
   const { instance, relaxations, root, run } = problem;
   const { columns, box } = relaxations;
   if (await hasNoWholeLinearPoint(problem)) return { nodes: 0, bound: Infinity };
+  let logged = 0;
   return branchAndBound(
     {
       columns,
@@ -69,7 +68,10 @@ async function search(problem: WholeProblem): Promise<Standing> {
       },
       complete: (x) => relaxations.complete(x),
       report(standing) {
-        problem.report(standing);
+        // Open nodes that a new incumbent rules out go without a line each.
+        if (standing.nodes > logged || standing.bound >= (standing.incumbent?.cost ?? Infinity))
+          problem.report(standing);
+        logged = standing.nodes;
         return run.proceed();
       },
     },

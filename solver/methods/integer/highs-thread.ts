@@ -13,8 +13,8 @@ export interface MipNews {
   readonly bound: number;
   /** A better solution than any before. */
   readonly x?: Float64Array;
-  /** Present in the last news of a job. */
-  readonly end?: "optimal" | "infeasible" | "interrupted" | "failed";
+  /** Present in the last news of a job. HiGHS calls its limit on nodes a `solutionLimit`. */
+  readonly end?: "optimal" | "infeasible" | "interrupted" | "solutionLimit" | "failed";
 }
 
 interface ThreadData extends ReturnType<typeof highsFiles> {
@@ -49,7 +49,7 @@ function serve(port: MessagePort, { script, binary, stop }: ThreadData, load: (p
         },
       });
       const info = (name: string): number => Number(model.raw.getInfoValue(name).value);
-      const end = (["optimal", "infeasible", "interrupted"] as const).find(
+      const end = (["optimal", "infeasible", "interrupted", "solutionLimit"] as const).find(
         (name) => modelStatus[name] === model.getModelStatus(),
       );
       port.postMessage({

@@ -12,11 +12,12 @@ import {
   type Standing,
   type WholeProblem,
 } from "./search";
-import { branchAndBound, type Incumbent, type IntegerBox, type NodeRelaxation } from "./tree";
+import { branchAndBound, isBounded, type Incumbent, type IntegerBox, type NodeRelaxation } from "./tree";
 
 /** In units of `tol`: the gap that the tolerances of HiGHS may leave, once its solution is made exact. */
 const SLACK = GRACE / 5;
 const MOST_EXACT_BRANCHES = 200;
+const MOST_CONFIRMING_NODES = 1000;
 
 /**
  * HiGHS takes nearly whole values for whole. Its answer is therefore only a relaxation, usually an exact one: where
@@ -66,16 +67,21 @@ class BranchAndCut {
       const { isDelicate, ...job } = mipJob(relaxations.instanceOver(), columns, box, run.tol);
       let found = await this.follow(job);
       const isSettled = (): boolean => found.end !== undefined && lazy.blocks.length === rows;
-      if (isSettled() && (isDelicate || found.end !== "optimal" || this.refutes(found.bound, box))) {
-        run.log("Checking the verdict of HiGHS with its presolve off.");
-        const second = await this.follow({ ...job, options: { ...job.options, presolve: "off" } });
-        const isFirstLower = found.end === "optimal" && found.bound < second.bound;
-        found = isFirstLower ? { ...found, end: second.end } : second;
-      }
+      if (isSettled() && (isDelicate || found.end !== "optimal" || this.refutes(found.bound, box)))
+        found = await this.confirmed(found, job, isDelicate || isBounded(box));
       if (!this.refutes(found.bound, box)) bound = Math.max(bound, found.bound);
       if (isSettled() || !found.end) return { bound, x: found.x };
       if (this.branches === 0) this.bound = Math.max(this.bound, bound);
     }
+  }
+
+  /** The weaker of a verdict and that of a run without presolve, which cannot exhaust unbounded integers. */
+  private async confirmed(first: MipNews, { model, options }: MipJob, isInFull: boolean): Promise<MipNews> {
+    this.problem.run.log("Checking the verdict of HiGHS with its presolve off.");
+    const limit = !isInFull && first.end === "infeasible" && { mip_max_nodes: MOST_CONFIRMING_NODES };
+    const second = await this.follow({ model, options: { ...options, presolve: "off", ...limit } });
+    if (second.end === "solutionLimit" && !second.x) return first;
+    return first.end === "optimal" && first.bound < second.bound ? { ...first, end: second.end } : second;
   }
 
   /** Runs one job until it ends, a solution violates a lazy row, or the solve is stopped: then it has no `end`. */

@@ -13,6 +13,7 @@ import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify, type Verdict } from "../../verify/verify";
 import { candidateOf } from "../interior-point/finite";
 import type { Method, Problem, Run } from "../method";
+import { SIMPLEX } from "../simplex/method";
 import { solveProgram } from "../solve-program";
 import { LazyRows } from "./lazy-rows";
 import type { Incumbent, IntegerBox } from "./tree";
@@ -37,7 +38,7 @@ export function quietRun(run: Run, tol: number, mostIterations: number): Run {
     tol,
     option: (spec) => spec.default,
     log: () => undefined,
-    iteration: () => void iterations++,
+    iteration: (number) => void (iterations = number),
     proceed: () => iterations < mostIterations && run.proceed(),
   };
 }
@@ -114,7 +115,8 @@ export class Relaxations {
   private async solveOnce(node: Instance): Promise<Relaxation> {
     const { run, structure } = this;
     const tol = Math.min(run.tol, Math.max(LEAST_NODE_TOL, run.tol / 10));
-    const candidate = await this.method.run({ instance: node, structure }, quietRun(run, tol, MOST_ITERATIONS));
+    const mostIterations = this.method === SIMPLEX ? Infinity : MOST_ITERATIONS;
+    const candidate = await this.method.run({ instance: node, structure }, quietRun(run, tol, mostIterations));
     const found = examined(node, candidate, run.tol);
     const isSettled = found.bound > -Infinity || candidate.evidence?.kind === "ray";
     if (isSettled || structure.traits.has("continuum")) return found;

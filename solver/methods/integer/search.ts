@@ -25,6 +25,7 @@ export const SEARCH_COLUMNS: readonly LogColumn[] = [
   { title: "incumbent", style: "value" },
   { title: "bound", style: "value" },
   { title: "gap", style: "size" },
+  { title: "nodes", style: "count" },
   { title: "lazy rows", style: "count" },
 ];
 
@@ -42,14 +43,25 @@ export function withoutObjective({ instance, structure }: Problem): Problem {
   return { instance: { ...instance, model: { ...instance.model, objective: undefined } }, structure };
 }
 
-function logStanding({ instance }: Problem, run: Run, { nodes, incumbent, bound }: Standing, rows: number): void {
-  const sense = senseOf(instance);
-  const shown = (cost = NaN): number | undefined =>
-    instance.model.objective && Number.isFinite(cost) ? sense * cost + 0 : undefined;
-  const [objective, limit] = [shown(incumbent?.cost), shown(bound)];
-  const gap = objective === undefined || limit === undefined ? undefined : relativeGap(objective, limit);
-  const [lower, upper] = sense > 0 ? [limit, objective] : [objective, limit];
-  run.iteration(nodes, [objective, limit, gap, rows], { objective, lower, upper }, incumbent && (() => incumbent.x));
+/** Counts an iteration for each node, and for each further line, since a plot needs the numbers to rise. */
+class SearchLog {
+  iterations = 0;
+  private nodes = 0;
+
+  constructor(private readonly run: Run) {}
+
+  write({ instance }: Problem, { nodes, incumbent, bound }: Standing, lazyRows: number): void {
+    const sense = senseOf(instance);
+    const shown = (cost = NaN): number | undefined =>
+      instance.model.objective && Number.isFinite(cost) ? sense * cost + 0 : undefined;
+    const [objective, limit] = [shown(incumbent?.cost), shown(bound)];
+    const gap = objective === undefined || limit === undefined ? undefined : relativeGap(objective, limit);
+    const [lower, upper] = sense > 0 ? [limit, objective] : [objective, limit];
+    this.iterations += Math.max(1, nodes - this.nodes);
+    this.nodes = nodes;
+    const cells = [objective, limit, gap, nodes, lazyRows];
+    this.run.iteration(this.iterations, cells, { objective, lower, upper }, incumbent && (() => incumbent.x));
+  }
 }
 
 /** Solves the relaxation by the method `continuous`, and searches for whole values unless that settles the problem. */
@@ -58,17 +70,18 @@ export async function solveWhole(
   run: Run,
   continuous: Method,
   search: WholeSearch,
+  log = new SearchLog(run),
 ): Promise<Candidate> {
   const relaxations = new Relaxations(problem, continuous, run);
-  const report = (standing: Standing): void => logStanding(problem, run, standing, relaxations.lazy.blocks.length);
+  const report = (standing: Standing): void => log.write(problem, standing, relaxations.lazy.blocks.length);
   const root = await relaxations.solve(undefined, Infinity, (bound) => report({ nodes: 0, bound }));
   const { evidence } = root.candidate;
-  if (root.bound === Infinity) return { evidence, iterations: 0 };
-  if (!(await run.proceed())) return { evidence: { kind: "search", bound: root.bound }, iterations: 0 };
+  if (root.bound === Infinity) return { evidence, iterations: log.iterations };
+  if (!(await run.proceed())) return { evidence: { kind: "search", bound: root.bound }, iterations: log.iterations };
 
   if (evidence?.kind === "ray" && problem.instance.model.objective) {
     run.log("The relaxation improves along a ray. Looking for a whole point to start it from.");
-    const start = await solveWhole(withoutObjective(problem), run, continuous, search);
+    const start = await solveWhole(withoutObjective(problem), run, continuous, search, log);
     if (!start.x)
       return start.evidence?.kind === "search" && start.evidence.bound < Infinity
         ? { iterations: start.iterations }
@@ -81,5 +94,5 @@ export async function solveWhole(
   const { nodes, incumbent, bound } = await search({ ...problem, relaxations, root, run, report });
   run.log(`The search took ${counted(nodes, "node")}.`);
   const proved = Math.min(Math.max(bound, root.bound), incumbent?.cost ?? Infinity);
-  return { x: incumbent?.x, evidence: { kind: "search", bound: proved }, iterations: nodes };
+  return { x: incumbent?.x, evidence: { kind: "search", bound: proved }, iterations: log.iterations };
 }

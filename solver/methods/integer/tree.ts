@@ -47,7 +47,7 @@ interface TreeNode extends IntegerBox {
 const WHOLE = 1e-6;
 /** In branches for each integer unknown. Only one with a wide or endless range takes more than one. */
 const LONGEST_DIVE = 10;
-/** A box without end is given up at this many more, with the bound that it has. */
+/** A box without end is given up at this many, with the bound that it has. */
 const DEEPEST = 500;
 const NODES_BETWEEN_ROUNDINGS = 20;
 
@@ -73,11 +73,15 @@ class PseudoCosts {
   }
 }
 
+export function isBounded({ lower, upper }: IntegerBox): boolean {
+  return lower.every(Number.isFinite) && upper.every(Number.isFinite);
+}
+
 /** The two halves of a node, the one nearer to x first. None if every integer unknown is fixed. */
 function split(node: TreeNode, values: readonly number[], costs: PseudoCosts): TreeNode[] {
   const { lower, upper, bound } = node;
   const depth = node.depth + 1;
-  if (depth > DEEPEST * lower.length && lower.some((least, k) => upper[k] - least === Infinity)) return [];
+  if (depth > DEEPEST * lower.length && !isBounded(node)) return [];
   let [position, best] = [-1, -1];
   values.forEach((value, k) => {
     const score = lower[k] < upper[k] ? costs.score(k, value - Math.floor(value)) : -1;

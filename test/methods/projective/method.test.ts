@@ -185,7 +185,7 @@ describe("integer variables", () => {
     const byProfit = [...grid(values, K)].sort((a, b) => profit(b) - profit(a));
     const best = byProfit.find((y) => y[0] === y[1] && y[2] === 0 && slackOf(y, limit) >= 0);
     const text = dense(attributes, "y[1] == y[2]\ny[3] == 0", limit);
-    expect((await expectOptimum(text, profit(best), {})).method).toBe(method);
+    expect((await expectOptimum(text, profit(best), options)).method).toBe(method);
   });
 
   test("real variables follow the whole ones", async () => {
@@ -197,7 +197,7 @@ describe("integer variables", () => {
     const stop = new AbortController();
     const onProgress = ({ objective }) => objective !== undefined && stop.abort();
     const text = dense("integer in [-2, 2]", "", 11);
-    const { status, objective, bounds, variables } = await solve(text, { signal: stop.signal, onProgress });
+    const { status, objective, bounds, variables } = await solve(text, { ...options, signal: stop.signal, onProgress });
     expect(status).toBe("cancelled");
     expect(slackOf(variables.y, 11)).toBeGreaterThanOrEqual(0);
     expect(objective).toBe(profit(variables.y));
