@@ -13,6 +13,7 @@ import { Stages, type Pause } from "./stages";
 import { TrianglePool } from "./triangles";
 
 const FEASIBLE = 1e-9;
+const STAGES_OF_PATIENCE = 3;
 
 /** The greatest common divisor of the costs, if only integer columns have one and all are whole. Otherwise 0. */
 function costStepOf({ cost, integers }: Reduced): number {
@@ -81,19 +82,23 @@ export class WholeSearch {
     const box = this.boxOf(node);
     if (box.lower.every((least, j) => least === box.upper[j]))
       return this.isFeasible(box.lower) ? { x: box.lower, bound: this.offer(box.lower) } : { bound: Infinity };
+    const bounds: number[] = [];
     const onPause = ({ x, cost, bound, isFeasible }: Pause): boolean => {
       if (this.heuristic) this.offer(this.heuristic.round(x));
       const proved = this.roundedUp(bound);
       this.log(this.treeBound ?? proved);
-      // A feasible point under the cutoff shows that no cut will close this node.
-      const mustBranch = this.best && isFeasible && cost - bound < 0.05 * (this.cutoff - this.costStep / 2 - cost);
+      // No cut will close a node with a feasible point under the cutoff, and hardly one whose bound has stopped rising.
+      const margin = this.best ? 0.05 * (this.cutoff - this.costStep / 2 - cost) : 0;
+      bounds.push(bound);
+      const isStuck = bound - (bounds.at(-1 - STAGES_OF_PATIENCE) ?? -Infinity) < margin;
+      const mustBranch = cost - bound < margin && (isFeasible || isStuck);
       return proved < this.cutoff && !(mustBranch && this.isFractional(x));
     };
     const outcome = await this.minimize(box, onPause);
     const bound = this.roundedUp(outcome.bound);
     if (bound === Infinity) return { bound };
     // The tree hears of the heuristic's ordering through a whole point.
-    return { bound, x: bound >= this.cutoff ? this.best?.x : outcome.x };
+    return { bound, x: bound >= this.cutoff ? this.best?.x : this.forBranching(outcome.x) };
   }
 
   private async complete(x: Float64Array): Promise<Incumbent | undefined> {
@@ -122,6 +127,25 @@ export class WholeSearch {
   private isFeasible(x: Float64Array): boolean {
     const [cut] = this.pool.violated(x, FEASIBLE);
     return !cut && this.reduced.rows.every((row) => !row.isEquality || Math.abs(formValue(row, x)) <= FEASIBLE);
+  }
+
+  /**
+   * An interior solution is fractional wherever the optimum is not unique, and a branch there gains nothing. This rounds
+   * all but the fractional column on which the multipliers weigh most.
+   */
+  private forBranching(x: Float64Array): Float64Array {
+    const { rows, y } = this.stages.working;
+    const load = new Float64Array(x.length).fill(1e-12);
+    rows.forEach(({ columns, weights }, i) => columns.forEach((j, k) => (load[j] += Math.abs(y[i] * weights[k]))));
+    const rounded = x.slice();
+    let [chosen, best] = [-1, 0];
+    for (const j of this.reduced.integers) {
+      rounded[j] = Math.round(x[j]) + 0;
+      const distance = Math.abs(x[j] - rounded[j]);
+      const score = distance > 0.05 ? load[j] * distance ** 2 : 0;
+      if (score > best) [chosen, best] = [j, score];
+    }
+    return chosen < 0 ? x : rounded.with(chosen, x[chosen]);
   }
 
   private isFractional(x: Float64Array): boolean {

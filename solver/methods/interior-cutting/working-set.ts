@@ -1,7 +1,10 @@
+import { formValue } from "../../model/lowering/linear";
 import type { Pool } from "./pool";
 import type { Row } from "./reduced";
 
 const MOST_CUTS = 200;
+/** Of the deepest cut. Shallower ones mostly vanish by themselves, and would only fill the factors. */
+const LEAST_DEPTH_SHARE = 0.5;
 const IDLE_SLACK = 0.4;
 /** A row that has come back this often stays, so that the stages cannot cycle. */
 const MOST_DROPS = 2;
@@ -31,6 +34,7 @@ export class WorkingSet {
     for (const row of this.pool.violated(x, least)) {
       const sharing = this.pool.sharing(row);
       if (row.columns.some((j) => uses[j] >= sharing) || this.held.has(keyOf(row))) continue;
+      if (cuts.length > 0 && formValue(row, x) > LEAST_DEPTH_SHARE * formValue(cuts[0], x)) break;
       for (const j of row.columns) uses[j]++;
       if (cuts.push(row) >= most) break;
     }
