@@ -3,6 +3,8 @@ import type { SparseMatrix } from "../../../linalg/sparse";
 import type { SemidefiniteCone } from "../cones/semidefinite";
 import { type GramSum, KERNEL_SPEEDUP } from "./gram";
 
+const LEAST_PRODUCT_ORDER = 16;
+
 /** A variable's coefficient matrix F: the entries `from` up to `to`, and the rows in which it is not zero. */
 interface Coefficient {
   readonly variable: number;
@@ -118,7 +120,18 @@ export class SemidefiniteTerm {
       place[support[k]] = k * n;
       for (let j = 0, source = support[k] * n; j < n; j++) tRows[k * n + j] = t[source + j];
     }
-    ftRows.fill(0, 0, support.length * n);
+        const size = support.length;
+    if (2 * (to - from) * KERNEL_SPEEDUP > size * size && size >= LEAST_PRODUCT_ORDER) {
+      const dense = this.whole.subarray(0, size * size).fill(0);
+      for (let p = from; p < to; p++) {
+        const [r, c] = [place[row[p]] / n, place[col[p]] / n];
+        dense[r * size + c] += value[p];
+        dense[c * size + r] += value[p];
+      }
+      return multiplyInto(ftRows.subarray(0, size * n), dense, tRows.subarray(0, size * n), size, size, n);
+    }
+    ftRows.fill(0, 0, size * n);
+
     for (let p = from; p < to; p++) {
       const r = place[row[p]];
       const c = place[col[p]];
