@@ -12,6 +12,8 @@ export interface WorkingSetRules {
 export interface MeasuredTrial extends Trial {
   /** The optimality measure V. No row, in the working set or not, is violated at x by more. */
   readonly measure: number;
+  /** Rows outside the working set whose violation comes near V. */
+  readonly upcoming: readonly Row[];
 }
 
 /** Relative to the value: a decrease or an error below this is rounding. */
@@ -42,15 +44,15 @@ export class DynamicDescent {
       const errorAtOrigin = predicted + dot(slope, u);
       const error = errorAtOrigin - dot(slope, model.centre);
       const measure = Math.max(maxAbs(slope), errorAtOrigin / scale, ROUNDING);
-      const missing = this.separator.violated(x, measure, this.rules.batch, model.rows);
-      if (missing.length > 0) {
-        model.changeRows([...model.rows.keys()], missing);
-        continue;
+      const upcoming = this.separator.violated(x, measure / 4, this.rules.batch, model.rows);
+ if (upcoming.some((row) => -valueAt(row, x) > measure)) {
+ model.changeRows([...model.rows.keys()], upcoming);
+ continue;
       }
       const isNoisy = predicted + error < -100 * ROUNDING * scale;
       const isTooShort = predicted <= ROUNDING * scale;
       if (measure <= enough || !(isNoisy || isTooShort) || enlargements++ === MOST_ENLARGEMENTS)
-        return { ...trial, measure };
+        return { ...trial, measure, upcoming };
       if (isNoisy) this.attenuations++;
       this.leastT = model.control.t *= 10;
     }
@@ -66,7 +68,7 @@ export class DynamicDescent {
     return isDescent;
   }
 
-  private renewRows({ x, measure }: MeasuredTrial): void {
+  private renewRows({ x, upcoming }: MeasuredTrial): void {
     const { model, idleSteps, rules } = this;
     const kept = [...model.rows.keys()].filter((i) => {
       const row = model.rows[i];
@@ -76,7 +78,6 @@ export class DynamicDescent {
       return steps < rules.patience;
     });
     // Rows that would soon pass V enter now, which spares solving a subproblem twice.
-    const added = this.separator.violated(x, measure / 4, rules.batch, model.rows);
-    if (kept.length < model.rows.length || added.length > 0) model.changeRows(kept, added);
+    if (kept.length < model.rows.length || upcoming.length > 0) model.changeRows(kept, upcoming);
   }
 }

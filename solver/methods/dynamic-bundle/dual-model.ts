@@ -1,4 +1,4 @@
-import type { Row } from "./rows";
+import type { Row, Separator } from "./rows";
 
 /** The solution of the subproblem over the working set. */
 export interface Trial {
@@ -9,8 +9,8 @@ export interface Trial {
   readonly slope: Float64Array;
   /** The aggregate of the oracle's answers: a point of the easy set. */
   readonly x: Float64Array;
-  /** A point near x that may meet the working set better. */
-  polished?(accuracy: number): Float64Array;
+  /** A point near x that fails the rows by less, and by `accuracy` at best. */
+  polished?(separator: Separator, accuracy: number): Float64Array;
   /** Calls the oracle at u, and updates the model, the centre and t. True for a descent step. */
   take(): boolean;
 }

@@ -50,7 +50,10 @@ export const DYNAMIC_BUNDLE: Method = {
     const easy = easySetOf(instance);
     if ("at" in easy) throw new Error("the method was run on a problem that it refuses");
     run.log(`The easy set is ${easy.description}.`);
-    const model = easy.model(settingsOf(run), Number(run.option(MAX_CUTS)));
+    const settings = settingsOf(run);
+    // Cuts raise the rank of the solution, and the aggregate point converges only once the bundle spans it.
+    const keepShare = settings.keepShare || Math.sqrt(run.tol) / 2;
+    const model = easy.model({ ...settings, keepShare }, Number(run.option(MAX_CUTS)));
     const rules = { batch: Number(run.option(ENTERING_ROWS)), patience: Number(run.option(IDLE_DESCENTS)) };
     return new RelaxAndCut(instance, easy, model, rules, run).solve();
   },

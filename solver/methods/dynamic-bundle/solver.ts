@@ -106,13 +106,14 @@ export class RelaxAndCut {
     const isWithin = (x: Float64Array, share: number): boolean => Math.abs(this.costOf(x) - this.best.bound) <= share * this.scale;
     const isDue = this.calls >= this.nextCheck && trial.predicted <= tol * this.scale && isWithin(trial.x, NEAR * tol);
     if (!isDue && !isLast) return undefined;
-    const points = trial.polished ? [trial.polished(0.01 * tol), trial.x] : [trial.x];
-    for (const x of points.filter((point) => isWithin(point, tol) && this.isNearlyFeasible(point))) {
+    const accepted = (x: Float64Array): Candidate | undefined => {
+      if (!isWithin(x, tol) || !this.isNearlyFeasible(x)) return undefined;
       const candidate = this.candidateAt(x);
-      if (verify(this.instance, candidate, tol / GRACE).status === "optimal") return candidate;
-      this.nextCheck = this.calls + 1 + Math.floor(this.calls / 50);
-    }
-    return undefined;
+      return verify(this.instance, candidate, tol / GRACE).status === "optimal" ? candidate : undefined;
+    };
+    this.nextCheck = this.calls + 2 + Math.floor(this.calls / 25);
+    this.x = trial.polished?.(this.separator, 0.1 * tol) ?? trial.x;
+    return accepted(this.x) ?? (trial.polished && accepted(trial.x));
   }
 
   /** A cheap test that spares most calls of the verifier. */

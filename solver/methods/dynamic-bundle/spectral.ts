@@ -1,14 +1,15 @@
 import { packedIndex } from "../../linalg/packed";
 import type { Pencil, StructuredMatrix } from "../../linalg/pencil/pencil";
-import { gramOf, pencilOf } from "../../linalg/pencil/structured";
+import { pencilOf } from "../../linalg/pencil/structured";
 import { emptySparse } from "../../linalg/sparse";
 import { squaredSizes } from "../spectral-bundle/block-diagonal";
 import { SpectralDescent } from "../spectral-bundle/descent";
-import type { EigenvalueProblem } from "../spectral-bundle/master";
+import type { EigenvalueProblem, Proposal } from "../spectral-bundle/master";
 import type { Settings } from "../spectral-bundle/options";
 import { recoverDual } from "../spectral-bundle/recovery";
 import { carried, type DualModel, type Trial } from "./dual-model";
-import type { Row } from "./rows";
+import { repaired, unknownsOf } from "./repair";
+import type { Row, Separator } from "./rows";
 
 /** The unknowns are the lower triangle of a semidefinite matrix with this order and trace. */
 export interface SpectralProblem {
@@ -19,6 +20,9 @@ export interface SpectralProblem {
 
 /** The aggregate is kept up to this rank, so that it can be extended to new rows. */
 const AGGREGATE_RANK = 150;
+/** Below this residual, relative to the mean diagonal entry, the multipliers tell which rows are active. */
+const SETTLED = 3e-3;
+const REPAIR_ROUNDS = 4;
 
 /** The symmetric matrix whose inner product with X is sign · Σ weights[k] x[columns[k]]. */
 function matrixOf(columns: Int32Array, weights: Float64Array, sign: number): StructuredMatrix {
@@ -80,9 +84,9 @@ export class EigenvalueModel implements DualModel {
       u: proposal.y,
       predicted: descent.predicted,
       slope: centre.y.map((entry, i) => (entry - proposal.y[i]) / (descent.control.t * problem.metric[i])),
-      x: this.unknownsOf(factors),
-      polished: (accuracy) => this.unknownsOf(recoverDual(problem, model.family, factors, proposal, accuracy).factors),
-      take: () => descent.step(proposal),
+      x: unknownsOf(factors, this.problem.order),
+ polished: (separator, accuracy) => this.polish(proposal, separator, accuracy),
+ take: () => descent.step(proposal),
     };
   }
 
@@ -106,11 +110,19 @@ export class EigenvalueModel implements DualModel {
     return { pencil, posed: { cost: constants, trace, isTraceFixed: true, region, metric } };
   }
 
-  private unknownsOf(factors: Float64Array): Float64Array {
-    const { order, cost } = this.problem;
-    const full = gramOf(factors, factors.length / order, order);
-    const x = new Float64Array(cost.length);
-    for (let i = 0; i < order; i++) x.set(full.subarray(i * order, i * order + i + 1), packedIndex(i, 0));
-    return x;
+  private polish(proposal: Proposal, separator: Separator, accuracy: number): Float64Array {
+    const { problem, model } = this.descent;
+    const { order, trace } = this.problem;
+    let factors = model.factorsOf(proposal.point, 0.01 * accuracy);
+    if (proposal.residual <= (SETTLED * trace) / order)
+      factors = recoverDual(problem, model.family, factors, proposal, 0.1 * accuracy).factors;
+    const rows = [...this.rows];
+    for (let round = 0; round < REPAIR_ROUNDS; round++) {
+      factors = repaired(factors, order, rows, accuracy);
+      const more = separator.violated(unknownsOf(factors, order), accuracy, 2 * rows.length, rows);
+      if (more.length === 0) break;
+      for (const row of more) rows.push(row);
+    }
+    return unknownsOf(factors, order);
   }
 }

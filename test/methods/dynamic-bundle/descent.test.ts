@@ -4,11 +4,11 @@ import { DynamicDescent } from "../../../solver/methods/dynamic-bundle/descent";
 import { PolyhedralModel } from "../../../solver/methods/dynamic-bundle/polyhedral";
 import { Separator, valueAt } from "../../../solver/methods/dynamic-bundle/rows";
 
-const N = 8;
+const N = 16;
 const planted = Float64Array.from({ length: N }, (_, j) => 0.5 + 0.3 * Math.sin(j + 1));
 const columns = Int32Array.from(planted.keys());
 // The first N rows are tight at the planted point, and the cost is their sum.
-const rows = Array.from({ length: 600 }, (_, id) => {
+const rows = Array.from({ length: 1200 }, (_, id) => {
   const weights = planted.map((_, j) => Math.sin((id + 1) ** 2 * (j + 2) + j * j));
   return { id, columns, weights, constant: (id < N ? 0 : 0.2 + (id % 17) / 10) - dot(weights, planted) };
 });
@@ -87,7 +87,7 @@ describe("the dynamic bundle iteration", () => {
   });
 
   it("recovers the primal point from aggregated cuts", () => {
-    const { x } = descend(exact, { capacity: 8, tol: 1e-3 });
+    const { x } = descend(exact, { capacity: 14, tol: 1e-3 });
     expect(violationAt(x)).toBeLessThan(1e-3);
     expect(-dot(cost, x)).toBeCloseTo(optimum, 1);
   });
