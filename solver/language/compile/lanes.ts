@@ -91,29 +91,34 @@ export const counting: Step = (count, out, a, b) => {
 
 type Origin = readonly [number, number];
 
-/** The position of an entry by rows, from its two subscripts, or -1. */
-function entryAt(row: number, col: number, rows: number, cols: number): number {
-  const [i, j] = [row | 0, col | 0];
-  return i === row && j === col && i >= 0 && i < rows && j >= 0 && j < cols ? i * cols + j : -1;
+/** Turns two subscripts into `offset` plus the position of the entry by rows, or into NaN. */
+function placeEntries(count: number, out: Lane, a: Lane, b: Lane, layout: Float64Array): void {
+  // Read as doubles once, so that the loop converts nothing.
+  const [rows, cols, down, across, offset] = [layout[0], layout[1], layout[2], layout[3], layout[4]];
+  for (let k = 0; k < count; k++) {
+    const row = a[k] - down;
+    const col = b[k] - across;
+    if (row >= 0 && row < rows && col >= 0 && col < cols && (row | 0) === row && (col | 0) === col)
+      out[k] = offset + row * cols + col;
+    else out[k] = NaN;
+  }
 }
 
 /** Turns two subscripts into an entry of a matrix. */
-export function reading(data: Float64Array, { rows, cols }: Shape, [down, across]: Origin): Step {
+export function reading(data: Float64Array, { rows, cols }: Shape, origin: Origin): Step {
+  const layout = Float64Array.of(rows, cols, ...origin, 0);
   return (count, out, a, b) => {
-    for (let k = 0; k < count; k++) {
-      const entry = entryAt(a[k] - down, b[k] - across, rows, cols);
-      out[k] = entry < 0 ? NaN : data[entry];
-    }
+    placeEntries(count, out, a, b, layout);
+    for (let k = 0; k < count; k++) if (out[k] >= 0) out[k] = data[out[k]];
   };
 }
 
 /** Turns two subscripts of a variable into a position among the unknowns. */
-export function locating(variable: Variable, [down, across]: Origin): Step {
+export function locating(variable: Variable, origin: Origin): Step {
   const { rows, cols, offset, symmetric } = variable;
+  const layout = Float64Array.of(rows, cols, ...origin, symmetric ? 0 : offset);
   return (count, out, a, b) => {
-    for (let k = 0; k < count; k++) {
-      const entry = entryAt(a[k] - down, b[k] - across, rows, cols);
-      out[k] = entry < 0 ? NaN : symmetric ? columnOf(variable, entry) : offset + entry;
-    }
+    placeEntries(count, out, a, b, layout);
+    if (symmetric) for (let k = 0; k < count; k++) if (out[k] >= 0) out[k] = columnOf(variable, out[k]);
   };
 }

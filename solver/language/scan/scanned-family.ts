@@ -4,6 +4,7 @@ import { Degree, sizeOf } from "../../model/graph";
 import type { FamilyRow, RowFamily, ViolatedRow } from "../../model/family";
 import { blocksOf, type Block } from "../../model/instance";
 import { unknownCount, type Constraint, type Member } from "../../model/model";
+import type { Lane } from "../compile/lanes";
 import { UNSUPPORTED, unsupported, type Surroundings } from "../compile/scalar";
 import { constraintMembers, noteIndices } from "../elaborate/constraints";
 import type { Context } from "../elaborate/context";
@@ -48,6 +49,12 @@ function combinationCount(statement: Statement, context: Context): number {
     context.reset();
   }
   return total;
+}
+
+/** The first member from k on whose violation is above the floor or undefined, or `count`. */
+function nextAbove(floor: number, lesser: Lane, greater: Lane, k: number, count: number): number {
+  while (k < count && lesser[k] - greater[k] <= floor) k++;
+  return k;
 }
 
 class ScannedFamily implements RowFamily {
@@ -132,10 +139,9 @@ class ScannedFamily implements RowFamily {
       for (let r = 0; r < width; r++) {
         const [lesser, greater] = [values[batch.pairs[r][0]], values[batch.pairs[r][1]]];
         const floor = sizeOfRow ? least : bar;
-        for (let k = 0; k < count; k++) {
+        for (let k = 0; (k = nextAbove(floor, lesser, greater, k, count)) < count; k++) {
           const violation = lesser[k] - greater[k];
-          if (!(violation <= floor))
-            consider(k, r, (first + k) * width + r, Number.isNaN(violation) ? Infinity : violation);
+          consider(k, r, (first + k) * width + r, Number.isNaN(violation) ? Infinity : violation);
         }
       }
     });

@@ -3,7 +3,7 @@ import type { Lane } from "../compile/lanes";
 import { UNSUPPORTED } from "../compile/scalar";
 import { noteIndices } from "../elaborate/constraints";
 import type { Context } from "../elaborate/context";
-import { memberAt, type FiniteSet } from "../elaborate/sets";
+import type { FiniteSet } from "../elaborate/sets";
 import { tableRows } from "../elaborate/table-rows";
 import { ungrouped, visitExpressions, type Binder, type Clause, type Expression, type Name } from "../syntax/tree";
 
@@ -34,10 +34,20 @@ export function mentionsIndex(expression: Expression): boolean {
   return found;
 }
 
+function gather(source: Lane, positions: Int32Array, count: number, target: Lane, start: number): void {
+  for (let k = 0; k < count; k++) target[start + k] = source[positions[k]];
+}
+
+/** For runs this short, a loop is quicker than `fill`. */
+function countUp(lane: Lane, start: number, end: number, first: number, step: number): void {
+  for (let at = start; at < end; at++, first += step) lane[at] = first;
+}
+
 export class Walk {
   private readonly stages: Stage[] = [];
   private visit: (count: number) => void = () => undefined;
   private onlyCounts = false;
+  private readonly kept = new Int32Array(BATCH);
 
   /** `progress` hears of each batch at each clause. Throws UNSUPPORTED, here or in a run, at a continuum. */
   constructor(
@@ -113,11 +123,16 @@ export class Walk {
 
   private filter(depth: number, count: number, test: Expression, truths: Lane | undefined): void {
     const [{ lanes }, next] = [this.stages[depth], this.stages[depth + 1]];
-    for (let k = 0; k < count; k++) {
-      const truth = truths && !Number.isNaN(truths[k]) ? truths[k] !== 0 : this.truthAt(depth, k, test);
-      if (!truth) continue;
-      for (let n = 0; n < lanes.length; n++) next.lanes[n][next.count] = lanes[n][k];
-      if (++next.count === BATCH) this.flush(depth + 1);
+    for (let k = 0; k < count;) {
+      // A run of combinations that the formula decides, or else one for the interpreter.
+      const room = BATCH - next.count;
+      let kept = 0;
+      const first = k;
+      for (; truths && k < count && kept < room && !Number.isNaN(truths[k]); k++)
+        if (truths[k] !== 0) this.kept[kept++] = k;
+      if (k === first && this.truthAt(depth, k++, test)) this.kept[kept++] = first;
+      for (let n = 0; n < lanes.length; n++) gather(lanes[n], this.kept, kept, next.lanes[n], next.count);
+      if ((next.count += kept) === BATCH) this.flush(depth + 1);
     }
   }
 
@@ -129,11 +144,12 @@ export class Walk {
     while (from < to) {
       const start = next.count;
       const end = Math.min(BATCH, start + to - from);
-      for (let n = 0; n < lanes.length; n++) next.lanes[n].fill(lanes[n][k], start, end);
+      for (let n = 0; n < lanes.length; n++) countUp(next.lanes[n], start, end, lanes[n][k], 0);
       for (let n = 0; n < width; n++) {
         const lane = next.lanes[lanes.length + n];
         if (table) for (let at = start; at < end; at++) lane[at] = table[(from + at - start) * width + n];
-        else for (let at = start; at < end; at++) lane[at] = memberAt(set, from + at - start);
+        else if (set.set === "range") countUp(lane, start, end, set.first + from, 1);
+        else for (let at = start; at < end; at++) lane[at] = set.members[from + at - start];
       }
       from += end - start;
       next.count = end;
