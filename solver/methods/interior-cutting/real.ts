@@ -40,10 +40,11 @@ export async function solveReal(reduced: Reduced, run: Run): Promise<Candidate> 
       logTotals(run, stages);
       return candidate;
     }
-    if (!isOpen) break;
+    const leans = x.some((value, j) => Math.abs(value) > radius / 2 && box.upper[j] - box.lower[j] === Infinity);
+    if (!isOpen || (kind === "solved" && !leans)) break;
     stages.working.y.fill(0);
   }
   logTotals(run, stages);
-  run.log("The stages found no optimum. Simplex steps on their last relaxation look for a certificate.");
+  run.log("The stages proved no optimum. Simplex steps on their last relaxation look for a certificate.");
   return certificateAtVertex(instance, stages, run);
 }

@@ -1,8 +1,10 @@
 import { SparseLdl, type PivotGuard } from "../../linalg/ldl";
-import { transposeSparse, type SparseMatrix } from "../../linalg/sparse";
+import { addSparseProduct, addSparseTransposedProduct, transposeSparse, type SparseMatrix } from "../../linalg/sparse";
+import { addScaled } from "../../linalg/vector";
 
 /** A column in more rows than this would fill the normal equations. */
 const LONGEST_CONDENSED = 60;
+const REFINEMENTS = 2;
 
 /**
  * Solves A'dy - D dx = g and A dx + E dy = h, for diagonal D and E. Short columns are condensed into the normal
@@ -28,7 +30,9 @@ export class NewtonSystem {
     const { start, column: rowAt } = (this.byColumn = transposeSparse(A));
     const longest = A.rows > 2 * A.cols ? 0 : LONGEST_CONDENSED;
     let size = A.rows;
-    this.border = new Int32Array(A.cols).map((_, j) => (start[j + 1] - start[j] > longest && !isFixed(j) ? size++ : -1));
+    this.border = new Int32Array(A.cols).map((_, j) =>
+      start[j + 1] - start[j] > longest && !isFixed(j) ? size++ : -1,
+    );
     const first = Array.from({ length: size }, (_, i) => i);
     const second = first.slice();
     const lastSlot = new Int32Array(size).fill(-1);
@@ -72,6 +76,23 @@ export class NewtonSystem {
 
   /** Replaces g by dx, and h by dy. */
   solve(g: Float64Array, h: Float64Array): void {
+    const { A, D, E } = this;
+    if (this.work.length === A.rows) return this.substitute(g, h);
+    // With a border, a tight row is eliminated on a tiny pivot, which costs its multiplier most of its digits.
+    const [givenG, givenH] = [g.slice(), h.slice()];
+    this.substitute(g, h);
+    for (let pass = 0; pass < REFINEMENTS; pass++) {
+      const restG = givenG.map((value, j) => (D[j] < Infinity ? value + D[j] * g[j] : 0));
+      const restH = givenH.map((value, i) => value - E[i] * h[i]);
+      addSparseTransposedProduct(restG, -1, A, h);
+      addSparseProduct(restH, -1, A, g);
+      this.substitute(restG, restH);
+      addScaled(g, 1, restG);
+      addScaled(h, 1, restH);
+    }
+  }
+
+  private substitute(g: Float64Array, h: Float64Array): void {
     const { D, border, work } = this;
     const { start, column: rowAt, value } = this.byColumn;
     work.set(h);

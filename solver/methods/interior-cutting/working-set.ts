@@ -1,10 +1,8 @@
 import { formValue } from "../../model/lowering/linear";
-import type { Pool } from "./pool";
+import { LEAST_DEPTH_SHARE, type Pool } from "./pool";
 import type { Row } from "./reduced";
 
 const MOST_CUTS = 200;
-/** Of the deepest cut. Shallower ones mostly vanish by themselves, and would only fill the factors. */
-const LEAST_DEPTH_SHARE = 0.5;
 const IDLE_SLACK = 0.4;
 /** A row that has come back this often stays, so that the stages cannot cycle. */
 const MOST_DROPS = 2;
