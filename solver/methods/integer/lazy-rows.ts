@@ -30,16 +30,29 @@ export class LazyRows {
     families.forEach((family, k) => {
       const known = this.known[k];
       const fresh = family.violated(x, 0, most + known.size).filter((row) => !known.has(row.id) && isReal(row));
-      const ids = fresh.slice(0, most).map(({ id }) => id);
-      for (const id of ids) known.add(id);
-      for (const block of family.blocks(ids)) this.blocks.push(block);
+      this.take(k, fresh.slice(0, most));
     });
     return this.blocks.length > before;
   }
 
-  /** The same for the rows that a ray runs into. */
+  /** Takes in the rows that x comes nearest to violating, at most as many as there are already. */
+  anticipate(x: Float64Array): void {
+    this.instance.families.forEach((family, k) => {
+      const known = this.known[k];
+      const fresh = family.violated(x, -Infinity, 2 * known.size).filter(({ id }) => !known.has(id));
+      this.take(k, fresh.slice(0, known.size));
+    });
+  }
+
+  /** The same as `cutOff` for the rows that a ray runs into. */
   cutOffRay(direction: Float64Array): boolean {
     const length = FAR / largestMagnitude(direction);
     return Number.isFinite(length) && this.cutOff(direction.map((entry) => length * entry));
+  }
+
+  private take(family: number, rows: readonly ViolatedRow[]): void {
+    const ids = rows.map(({ id }) => id);
+    for (const id of ids) this.known[family].add(id);
+    for (const block of this.instance.families[family].blocks(ids)) this.blocks.push(block);
   }
 }

@@ -17,6 +17,8 @@ import { branchAndBound, isBounded, type Incumbent, type IntegerBox, type NodeRe
 /** In units of `tol`: the gap that the tolerances of HiGHS may leave, once its solution is made exact. */
 const SLACK = GRACE / 5;
 const MOST_EXACT_BRANCHES = 200;
+/** A whole point may violate only a row or two, and each start of HiGHS loses its tree. */
+const STARTS_PER_DOUBLING = 3;
 const MOST_CONFIRMING_NODES = 1000;
 
 /**
@@ -62,7 +64,7 @@ class BranchAndCut {
     const { relaxations, run } = this.problem;
     const { columns, lazy } = relaxations;
     if (this.branches === 1) run.log("The gap is open once the integers are exactly whole. Branching on them.");
-    for (let bound = -Infinity; ;) {
+    for (let bound = -Infinity, starts = 1; ; starts++) {
       const rows = lazy.blocks.length;
       const { isDelicate, ...job } = mipJob(relaxations.instanceOver(), columns, box, run.tol);
       let found = await this.follow(job);
@@ -71,6 +73,7 @@ class BranchAndCut {
         found = await this.confirmed(found, job, isDelicate || isBounded(box));
       if (!this.refutes(found.bound, box)) bound = Math.max(bound, found.bound);
       if (isSettled() || !found.end) return { bound, x: found.x };
+      if (found.x && starts % STARTS_PER_DOUBLING === 0) lazy.anticipate(found.x);
       if (this.branches === 0) this.bound = Math.max(this.bound, bound);
     }
   }

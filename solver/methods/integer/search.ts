@@ -5,6 +5,7 @@ import type { Occurrence } from "../../forms/structure";
 import { senseOf } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, relativeGap } from "../../verify/verify";
+import { INTERIOR_CUTTING_PLANE } from "../interior-cutting/method";
 import type { LogColumn, Method, Problem, Run } from "../method";
 import { Relaxations, type Relaxation } from "./relaxations";
 import type { TreeProgress } from "./tree";
@@ -34,9 +35,13 @@ export function withoutIntegers({ instance, structure }: Problem): Occurrence | 
   return structure.traits.has("integer") ? undefined : { at, description: "it has no integer variable" };
 }
 
-/** Puts a general method ahead of those that merely accept integer variables. Large families are left to other claims. */
-export function claimOfIntegers({ structure: { traits } }: Problem): string | undefined {
-  return traits.has("integer") && !traits.has("large-family") ? "it has integer variables" : undefined;
+/** Keeps large families scanned, and comes before methods that merely accept integers. Linear orderings are left alone. */
+export function claimOfIntegers(problem: Problem, tol: number): string | undefined {
+  const traits = [...problem.structure.traits.keys()];
+  if (!traits.includes("integer")) return undefined;
+  const special = INTERIOR_CUTTING_PLANE;
+  const isTaken = traits.every((trait) => special.handles.includes(trait)) && special.claim?.(problem, tol);
+  return isTaken ? undefined : "it has integer variables";
 }
 
 export function withoutObjective({ instance, structure }: Problem): Problem {

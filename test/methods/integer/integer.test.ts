@@ -92,8 +92,8 @@ param w[i in 1..n, j in 1..n] = if mod(i - j, 3) == 0 then 2 else (if j == i + 1
 var x[n, n] symmetric binary
 maximize sum(w[i, j] * x[i, j] for i in 1..n, j in 1..n where i < j)
 x[i, j] + x[j, k] - x[i, k] <= 1 for i in 1..n, j in 1..n, k in 1..n where i < k and j != i and j != k`;
-    const { result, rows } = await solveWithLog(text, { method });
-    expect([result.status, result.objective]).toEqual(["optimal", 36]);
+    const { result, rows } = await solveWithLog(text, method === "branch-and-cut" ? {} : { method });
+    expect([result.status, result.objective, result.method]).toEqual(["optimal", 36, method]);
     expect(rows.at(-1)["lazy rows"]).toBeGreaterThan(0);
     expect(rows.at(-1)["lazy rows"]).toBeLessThan((n * (n - 1) * (n - 2)) / 4);
   });
