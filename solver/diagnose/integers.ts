@@ -1,11 +1,13 @@
 import type { Finding } from "../base/finding";
 import { makeFinding } from "../base/input-error";
 import { listed, quoted } from "../base/wording";
-import { withRows, type Instance } from "../model/instance";
+import type { Instance } from "../model/instance";
 import { relaxedInstance } from "../model/integers";
 import { GRACE } from "../verify/verify";
 import { explainInfeasibility } from "./conflict/explain";
+import { variantOf } from "./variants";
 import type { Solution, Workbench } from "./workbench";
+import { onWorkingSet } from "./working-set";
 
 /** One finding at each integer declaration. `isRelaxationFeasible` is false where that is not known. */
 export function noWholeSolution({ model }: Instance, isRelaxationFeasible: boolean): Finding[] {
@@ -18,15 +20,12 @@ export function noWholeSolution({ model }: Instance, isRelaxationFeasible: boole
   return variables.map(({ at }) => makeFinding("error", "infeasible", message, at, { constraints }));
 }
 
-/** The relaxation, with those rows of large families that a contradiction of it has used. */
+/** A contradiction is one of the relaxation already. After a search, the relaxation has to be solved. */
 async function relaxationOf(solution: Solution, bench: Workbench): Promise<Solution | undefined> {
-  const { evidence } = solution.candidate;
-  const relaxed = relaxedInstance(solution.instance);
-  if (evidence?.kind !== "contradiction")
-    return bench.solve({ ...relaxed, model: { ...relaxed.model, objective: undefined } });
-  const written = new Set(relaxed.blocks);
-  const lazy = evidence.program.parts.map(({ block }) => block).filter((block) => !written.has(block));
-  return { ...solution, instance: withRows(relaxed, relaxed.families.length > 0 ? lazy : []) };
+  const instance = relaxedInstance(solution.instance);
+  if (solution.candidate.evidence?.kind === "contradiction") return { ...solution, instance };
+  const solved = await bench.solve(variantOf(instance, { objective: null }));
+  return solved && onWorkingSet(solved);
 }
 
 /** For an infeasible integer problem: the conflict of its relaxation, or that whole values are the obstacle. */
