@@ -34,11 +34,7 @@ function cellsOf(file, separator) {
 async function bySlater(file) {
   let counts: number[] = [];
   const onProgress = ({ text }) => {
-    counts =
-      /^In ([\d,]+) stages? and ([\d,]+) iterations?, ([\d,]+) row/
-        .exec(text)
-        ?.slice(1)
-        .map((count) => Number(count.replaceAll(",", ""))) ?? counts;
+    counts = /^In (\d+) stages? and (\d+) iterations?, (\d+) row/.exec(text)?.slice(1).map(Number) ?? counts;
   };
   const started = performance.now();
   const { status, objective } = await solve(modelOf(file), { tol: 1e-9, threads: 1, onProgress });

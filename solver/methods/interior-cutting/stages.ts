@@ -43,7 +43,7 @@ const between = (from: Float64Array, to: Float64Array, share: number): Float64Ar
 /** Many deep cuts call for an earlier pause, and few or shallow ones for a later. */
 function gapFactor(cuts: readonly Row[], x: Float64Array): number {
   const depth = -formValue(cuts[0], x);
-  return cuts.length >= 100 && depth > 0.5 ? 1.1 : cuts.length >= 20 && depth > 0.2 ? 0.6 : 0.3;
+  return cuts.length >= 100 && depth > 0.5 ? 1.1 : depth > 0.3 ? 0.7 : depth > 0.1 ? 0.5 : 0.3;
 }
 
 /** The cutting-plane stages. The relaxation is kept from one box to the next. */
@@ -66,7 +66,10 @@ export class Stages {
     const sizes = cost.filter((weight) => weight !== 0).map(Math.abs);
     this.costScale = sizes.length > 0 ? 2 ** Math.round(Math.log2(sizes.reduce((a, b) => a + b) / sizes.length)) : 1;
     this.c = cost.map((weight) => weight / this.costScale);
-    this.working = new WorkingSet(pool, rows.filter(({ isEquality }) => isEquality));
+    this.working = new WorkingSet(
+      pool,
+      rows.filter(({ isEquality }) => isEquality),
+    );
   }
 
   /** Minimizes the cost over a finite box and all the rows. */

@@ -48,7 +48,8 @@ export class NewtonSystem {
       }
     }
     const hollow = size > A.rows ? new Uint8Array(size) : undefined;
-    hollow?.set(isEquality);
+    // A column between its bounds has next to nothing on its diagonal, as an equality has.
+    hollow?.fill(1, A.rows).set(isEquality);
     this.ldl = new SparseLdl(size, first, second, hollow);
     this.guard = { signs: new Int8Array(size).fill(1).fill(-1, A.rows), threshold: 1e-15, substitute: 1e-8 };
     this.work = new Float64Array(size);
