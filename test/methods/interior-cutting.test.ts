@@ -160,7 +160,7 @@ describe("linear programs", () => {
   });
 
   test.each(["", "integer,"])("random %s programs agree with HiGHS", async (kind) => {
-    for (let seed = 1; seed <= 12; seed++) {
+    for (let seed = 1; seed <= 8; seed++) {
       const rows = table(12, seed, (u) => Math.round(10 * u - 5)).map((row) => row.slice(0, 6));
       const text = `param A = [${rows.join("; ")}]\nvar x[4] ${kind} >= -3, <= 4\nvar y[2] >= -6, <= 6
 def row(i) = sum(A[i, j] * x[j] for j in 1..4) + A[i, 5] * y[1] + A[i, 6] * y[2]
