@@ -77,7 +77,7 @@ export function fallbackFor(method: Method, problem: Problem): Method | undefine
 
 /** The method that `auto` would have taken, had `special` not claimed the problem. */
 export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
-    if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
+      if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
   const method = METHODS.find((general) => !refusalOf(general, problem));
   return method === special ? undefined : method;
 }
