@@ -15,6 +15,8 @@ export interface DualBound {
 export interface Beside {
   /** Their inner products with their multipliers: for each column, and then for the constant. */
   readonly pull?: Float64Array;
+  /** For each column, the sizes of the terms in `pull`, where they are known. */
+  readonly gross?: Float64Array;
   /** How much each column counts in them, beside the other columns. */
   readonly weights?: Float64Array;
   /** For each row, its largest coefficient on the entries of matrix variables. */
@@ -58,7 +60,7 @@ export function dualBound(
   for (let j = 0; j < c.length; j++) {
     const pull = beside.pull?.[j] ?? 0;
     slope[j] = c[j] + curved[j] - pull;
-    gross[j] = Math.abs(c[j]) + Math.abs(curved[j]) + Math.abs(pull);
+    gross[j] = Math.abs(c[j]) + Math.abs(curved[j]) + (beside.gross?.[j] ?? Math.abs(pull));
   }
 
   for (let i = 0; i < A.rows; i++) {

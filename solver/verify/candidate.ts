@@ -12,7 +12,18 @@ export interface Relaxed {
   readonly conic: ConicProblem;
 }
 
+/** Multipliers of whole affine matrix inequalities, and `z` for a program that has the objective and other constraints. */
+export interface MatrixEvidence extends Relaxed {
+  /** They are claimed to bound the optimum, or to add up to a contradiction. */
+  readonly kind: "matrix-multipliers" | "matrix-contradiction";
+  readonly matrices: readonly Multiplier[];
+  readonly z: Float64Array;
+  /** For a bound, all columns of the program. */
+  readonly x?: Float64Array;
+}
+
 export type Evidence =
+  | MatrixEvidence
   /** Multipliers that are claimed to bound the optimum. */
   | ({ readonly kind: "multipliers" } & Relaxed & ConicPoint)
   /** Multipliers that are claimed to add the rows up to a contradiction. */

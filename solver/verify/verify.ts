@@ -15,6 +15,7 @@ import { checkedContradiction } from "./contradiction";
 import { familyShortfalls } from "./families";
 import { shortfallAt, worstFirst, type Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
+import { matrixBound, matrixContradiction } from "./matrix-multipliers";
 import { dualContradiction, examineDual } from "./pencil/dual-side";
 import type { LargeParts } from "./pencil/examination";
 import { examineUnknowns, unknownsContradiction } from "./pencil/unknowns-side";
@@ -187,6 +188,10 @@ export function verify(
     if (z && !isHiddenByBasis(instance, evidence, z))
       return { status: "infeasible", multipliers: multipliersOf(evidence.program, z) };
   }
+  if (evidence?.kind === "matrix-contradiction" && isRelaxation(evidence.program)) {
+    const multipliers = matrixContradiction(instance, evidence);
+    if (multipliers) return { status: "infeasible", multipliers };
+  }
   const reduced =
     evidence?.kind === "reduction" && evidence.program.convex ? checkedReduction(evidence, GRACE * tol) : undefined;
   if (reduced === "infeasible") return { status: "infeasible", multipliers: [] };
@@ -210,9 +215,14 @@ export function verify(
     if (!isFeasible || !isStationary(instance, point, evidence, accuracy)) return { status: shortOfIt, ...found };
     return { status: evidence.isConvex ? "optimal" : "locally_optimal", ...found, bound: undefined };
   }
-  const multipliers = evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : [];
+  const ofMatrices =
+    evidence?.kind === "matrix-multipliers" && isRelaxation(evidence.program)
+      ? matrixBound(instance, evidence, point.x, GRACE * tol)
+      : undefined;
+  const multipliers =
+    evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : (ofMatrices?.multipliers ?? []);
   const searched = evidence?.kind === "search" && Number.isFinite(evidence.bound) ? evidence.bound : undefined;
-  const claimed = instance.model.objective ? (reduced ?? searched ?? boundFrom(evidence, GRACE * tol)) : 0;
+  const claimed = instance.model.objective ? (reduced ?? searched ?? ofMatrices?.bound ?? boundFrom(evidence, GRACE * tol)) : 0;
   const bound =
     claimed === undefined || !instance.model.objective
       ? claimed
