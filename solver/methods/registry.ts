@@ -25,6 +25,7 @@ import { BRANCH_AND_CUT } from "./integer/linear";
 import { BRANCH_AND_BOUND } from "./integer/convex";
 import { INTERIOR_CUTTING_PLANE } from "./interior-cutting/method";
 import { ROW_GENERATION } from "./row-generation/method";
+import { KYP_CUTTING_PLANE } from "./kyp/cutting/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -48,6 +49,7 @@ export const METHODS: readonly Method[] = [
   BRANCH_AND_BOUND,
   INTERIOR_CUTTING_PLANE,
   ROW_GENERATION,
+  KYP_CUTTING_PLANE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
