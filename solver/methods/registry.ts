@@ -26,6 +26,7 @@ import { BRANCH_AND_BOUND } from "./integer/convex";
 import { INTERIOR_CUTTING_PLANE } from "./interior-cutting/method";
 import { ROW_GENERATION } from "./row-generation/method";
 import { KYP_CUTTING_PLANE } from "./kyp/cutting/method";
+import { KYP_NEWTON } from "./kyp/newton/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -50,6 +51,7 @@ export const METHODS: readonly Method[] = [
   INTERIOR_CUTTING_PLANE,
   ROW_GENERATION,
   KYP_CUTTING_PLANE,
+  KYP_NEWTON,
 ];
 
 const MOST_UNKNOWNS = 5e6;
