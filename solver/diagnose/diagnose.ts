@@ -2,6 +2,8 @@ import type { Finding } from "../base/finding";
 import { FILE_START, makeFinding } from "../base/input-error";
 import type { SlaterCondition } from "../base/result";
 import { brief, counted } from "../base/wording";
+import { guessInside } from "../forms/kyp/inside";
+import { kypFormIn } from "../forms/kyp/recognise";
 import type { Structure } from "../forms/structure";
 import { GRACE, relativeGap, type Interruption } from "../verify/verify";
 import { convexCoreConflict, explainInfeasibility } from "./conflict/explain";
@@ -17,6 +19,8 @@ import { needsInterior, writtenBlocks } from "./variants";
 import { Interrupted, type Solution, type Workbench } from "./workbench";
 
 const MOST_UNKNOWNS_ALWAYS_REDUCED = 150;
+/** With more unknowns, a KYP problem that is solved, or one that is not, gets no auxiliary solves. */
+const MOST_KYP_UNKNOWNS = { solved: 400, other: 1500 };
 const MOST_ROWS_TO_TEST = 8000;
 const MOST_ROWS_TO_FOLLOW = 1000;
 
@@ -37,7 +41,7 @@ export class Diagnosis {
     try {
       await this.bench.checkpoint();
       if (traits.has("integer")) return await this.examineWhole();
-      if (this.isSettledInStructure()) return;
+      if (this.isSettledInStructure() || (await this.isSettledAsKyp())) return;
       if (traits.has("nonconvex")) await this.examineConvexCore();
       else await this.examineInterior();
       await this.explainStatus(!traits.has("nonconvex"));
@@ -76,9 +80,37 @@ export class Diagnosis {
     }
     const margin = large.margin();
     if (margin === undefined) return !(status === "optimal" && large.isFar);
-    this.slater = { holds: true, margin };
-    this.bench.log(`Slater's condition holds, with a relative margin of at least ${brief(margin, 2)}.`);
+    this.noteMargin(margin, "at least ");
     return true;
+  }
+
+  /** The auxiliary problems would expand P, at a cost of n^6. Slater's condition is tested by guesses alone. */
+  private async isSettledAsKyp(): Promise<boolean> {
+    const { solution, bench, status } = this;
+    const { instance, candidate, verdict } = solution;
+    const isExpanded = ["multipliers", "contradiction"].includes(candidate.evidence?.kind ?? "");
+    const most = MOST_KYP_UNKNOWNS[status === "optimal" ? "solved" : "other"];
+    const form = this.deep || isExpanded || instance.unknowns <= most ? undefined : kypFormIn(instance);
+    if (!form) return false;
+    const { point } = verdict;
+    for (const rise of [0.1, 0]) {
+      if (!point) return true;
+      await bench.checkpoint();
+      const guess = { ...point, x: guessInside(form, point.x, rise) };
+      const margin = await quickMargin({ ...solution, verdict: { ...verdict, point: guess } }, bench);
+      if (margin === undefined) continue;
+      this.noteMargin(margin, "at least ");
+      return true;
+    }
+    // Without a known interior, a far point needs the full diagnosis, or else stays in doubt.
+    if (instance.unknowns <= MOST_KYP_UNKNOWNS.other && looksDivergent(solution)) return false;
+    this.doubtIfDivergent("inaccurate");
+    return true;
+  }
+
+  private noteMargin(margin: number, qualifier = ""): void {
+    this.slater = { holds: true, margin };
+    this.bench.log(`Slater's condition holds, with a relative margin of ${qualifier}${brief(margin, 2)}.`);
   }
 
   /** Slater's condition and the multipliers say nothing about whole values. */
@@ -111,10 +143,7 @@ export class Diagnosis {
     const test: MarginTest =
       quick === undefined ? await testMargin(solution.instance, bench) : { kind: "holds", margin: quick };
     if (test.kind === "holds") {
-      this.slater = { holds: true, margin: test.margin };
-      bench.log(
-        `Slater's condition holds, with a relative margin of ${quick === undefined ? "" : "at least "}${brief(test.margin, 2)}.`,
-      );
+      this.noteMargin(test.margin, quick === undefined ? "" : "at least ");
     } else if (test.kind === "tight") {
       await this.examineWithoutInterior(test.solution, test.isSure);
     } else if (this.status !== "infeasible") {

@@ -9,10 +9,9 @@ import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
 import type { Method, Problem } from "../methods/method";
 import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
-import { fallbackFor, generalMethodFor } from "../methods/registry";
 import { scannedRowCount } from "../model/instance";
-import { GRACE, verify, type Verdict } from "../verify/verify";
-import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, generalScanner, scanningChoice, type Choice } from "./choose";
+import { verify } from "../verify/verify";
+import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, scanningChoice } from "./choose";
 import { findingFor } from "./failure";
 import { writtenOut } from "./families";
 import { IntegralReview, type Retry } from "./integrals";
@@ -21,24 +20,10 @@ import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { savedStart } from "./saved-start";
 import { Session } from "./session";
+import { bestOfLaterTries, type Try } from "./tries";
 import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
-
-/** Whether a second try settles the problem, or at least has a feasible point of lower cost. */
-function isBetter({ status, point }: Verdict, first: Verdict, tol: number): boolean {
-  if (status === "optimal" || status === "infeasible" || status === "unbounded") return true;
-  const costOf = (of: Verdict["point"]): number => (of && of.relativeViolation <= GRACE * tol ? of.cost : NaN);
-  return status === "locally_optimal" || (costOf(point) < Infinity && !(costOf(first.point) <= costOf(point)));
-}
-
-/** What `auto` tries when its first choice ends inaccurate. */
-function secondMethod({ method, reason }: Choice, problem: Problem): Method | undefined {
-  if (problem.instance.families.length === 0)
-    return reason ? generalMethodFor(problem, method) : fallbackFor(method, problem);
-  const scanner = generalScanner(problem);
-  return scanner === method ? undefined : scanner;
-}
 
 async function solveInput(input: Input, options: SolveOptions, session: Session, retry?: Retry): Promise<Result> {
   const poll = (): void => {
@@ -50,37 +35,39 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const asked = String(settings.value(GENERAL_OPTIONS.method));
   const scanning = scanningChoice(asked, stated, settings.number(GENERAL_OPTIONS.tol));
   const problem = scanning ? stated : writtenOut(stated, analysis);
-  let { instance, structure } = problem;
   const choice = scanning ?? chooseMethod(asked, problem, settings.number(GENERAL_OPTIONS.tol));
-  let { method } = choice;
+  const { method } = choice;
   const unused = settings
     .unusedBy(method.options)
     .map(({ name, at }): Finding =>
       makeFinding("warning", "option", `${quoted(method.id)} has no use for the option ${quoted(name)}.`, at),
     );
-  session.log(`Problem: ${problemClass(instance, structure)} with ${problemSize(instance)}`);
+  session.log(`Problem: ${problemClass(problem.instance, problem.structure)} with ${problemSize(problem.instance)}`);
   const chosen = ` (chosen by auto${choice.reason ? `, since ${choice.reason}` : ""})`;
   session.log(`Method: ${method.id}${asked === "auto" ? chosen : ""}`);
 
-  session.viewer?.begin(instance, text, analysis);
+  session.viewer?.begin(problem.instance, text, analysis);
   setThreadCount(settings.number(GENERAL_OPTIONS.threads));
   const savedName = method.options.includes(START_FROM) ? String(settings.value(START_FROM)) : "";
-  const saved = savedName === "" ? undefined : savedStart(instance, savedName, options.path);
+  const saved = savedName === "" ? undefined : savedStart(problem.instance, savedName, options.path);
   let run: StartedRun = { ...session.begin(method, settings), saved };
-  let candidate = await method.run(problem, run);
-  let verdict = verify(instance, candidate, run.tol, session.interruption);
-  const isOpen = asked === "auto" && verdict.status === "inaccurate";
-  const isSmall = scannedRowCount(instance) <= MOST_ROWS_WRITTEN_BY_CHOICE;
-  const whole = isOpen && isSmall ? writtenOut(problem, analysis) : problem;
-  const fallback = isOpen ? secondMethod(choice, whole) : undefined;
-  if (fallback) {
-    session.log(`Method: ${fallback.id} (chosen by auto, since ${method.id} ended inaccurate)`);
-    run = session.begin(fallback, settings);
-    const second = await fallback.run(whole, run);
-    const secondVerdict = verify(whole.instance, second, run.tol, session.interruption);
-    if (isBetter(secondVerdict, verdict, run.tol))
-      [method, candidate, verdict, { instance, structure }] = [fallback, second, secondVerdict, whole];
+  const tryOn = async (posed: Problem, own: Method): Promise<Try> => {
+    const candidate = await own.run(posed, run);
+    const verdict = verify(posed.instance, candidate, run.tol, session.interruption);
+    return { method: own, problem: posed, candidate, verdict };
+  };
+  let best = await tryOn(problem, choice.method);
+  if (asked === "auto" && best.verdict.status === "inaccurate") {
+    const isSmall = scannedRowCount(problem.instance) <= MOST_ROWS_WRITTEN_BY_CHOICE;
+    const whole = isSmall ? writtenOut(problem, analysis) : problem;
+    best = await bestOfLaterTries(choice, best, whole, run.tol, (next, failed) => {
+      session.log(`Method: ${next.id} (chosen by auto, since ${failed.id} ended inaccurate)`);
+      run = session.begin(next, settings);
+      return tryOn(whole, next);
+    });
   }
+  const { candidate, verdict } = best;
+  const { instance, structure } = best.problem;
   const integrals = new IntegralReview(analysis?.elaborator.quadrature, instance, verdict, run.tol, retry?.round);
   const again = integrals.retry(session);
   if (again) return solveInput(text ?? input, options, session, again);
@@ -94,7 +81,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const claimed = {
     ...emptyResult(last.status, all, session.seconds),
     ...fields,
-    method: method.id,
+    method: best.method.id,
     iterations: candidate.iterations,
   };
   const result = withUnprovedExtrema(integrals.qualified(claimed, session), analysis?.elaborator.unprovedExtrema);

@@ -1,3 +1,4 @@
+import { kypFormIn } from "../forms/kyp/recognise";
 import type { Occurrence } from "../forms/structure";
 import { sizeOf } from "../model/graph";
 import type { Instance } from "../model/instance";
@@ -6,6 +7,7 @@ import { bundleFor } from "./bundle/choice";
 import { ORACLE_METHODS } from "./bundle/methods";
 import { methodOnModel } from "./bundle/on-model";
 import { INTERIOR_POINT } from "./interior-point/method";
+import { CUTTING_ID, NEWTON_ID } from "./kyp/choice";
 import type { Method, Problem } from "./method";
 import { NONLINEAR } from "./nonlinear/method";
 import { SIP_BRANCH_AND_BOUND } from "./semi-infinite/branch-and-bound/method";
@@ -61,6 +63,7 @@ const LARGEST_SCHUR_COMPLEMENT = 12_000;
 function isBeyondGeneralMethods(instance: Instance): boolean {
   const { blocks, unknowns } = instance;
   const rows = blocks.reduce((sum, { cone, expression }) => sum + (cone === "zero" ? sizeOf(expression) : 0), 0);
+  if (unknowns >= LARGEST_SCHUR_COMPLEMENT && kypFormIn(instance)) return true;
   return unknowns > MOST_UNKNOWNS || (rows >= LARGEST_SCHUR_COMPLEMENT && largestOrder(instance) > 0);
 }
 
@@ -81,7 +84,15 @@ export function fallbackFor(method: Method, problem: Problem): Method | undefine
 
 /** The method that `auto` would have taken, had `special` not claimed the problem. */
 export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
-      if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
+  if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
   const method = METHODS.find((general) => !refusalOf(general, problem));
   return method === special ? undefined : method;
+}
+
+/** All that `auto` tries, in turn, when `first` ends inaccurate. `hasClaimed` says that it is no general method. */
+export function laterMethodsFor(first: Method, problem: Problem, hasClaimed: boolean): Method[] {
+  const ofKyp = METHODS.filter((next) => [CUTTING_ID, NEWTON_ID].includes(next.id) && !refusalOf(next, problem));
+  const general = hasClaimed ? generalMethodFor(problem, first) : first;
+  const later = [...ofKyp, general, general && fallbackFor(general, problem)];
+  return later.filter((next): next is Method => next !== undefined && next !== first);
 }

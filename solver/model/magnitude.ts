@@ -36,9 +36,27 @@ function pickedProducts(
   pick: Chooser,
 ): Float64Array {
   const result = new Float64Array(rows * cols);
+  // Where all entries of a variable count alike, one row or column of the product stands for all.
+  if (rows > 1 && a.every((size) => size === a[0])) {
+    const row = pickedProducts(a.subarray(0, inner), b, 1, inner, cols, pick);
+    for (let i = 0; i < rows; i++) result.set(row, i * cols);
+    return result;
+  }
+  if (cols > 1 && b.every((size) => size === b[0])) {
+    const column = pickedProducts(a, b.subarray(0, inner), rows, inner, 1, pick);
+    column.forEach((size, i) => result.fill(size, i * cols, (i + 1) * cols));
+    return result;
+  }
   for (let i = 0; i < rows; i++) {
     for (let k = 0; k < inner; k++) {
       const left = a[i * inner + k];
+      if (pick === Math.max && left > 0) {
+        for (let to = i * cols, from = k * cols, end = to + cols; to < end; to++, from++) {
+          const term = left * b[from];
+          if (!(term <= result[to])) result[to] = Math.max(result[to], term);
+        }
+        continue;
+      }
       for (let j = 0; left > 0 && j < cols; j++)
         result[i * cols + j] = pick(result[i * cols + j], left * b[k * cols + j]);
     }

@@ -9,6 +9,7 @@ import type { AffinePasses } from "../../model/affine-passes";
 import { variableValue } from "../../model/evaluate";
 import type { Variable } from "../../model/graph";
 import type { Block, Instance } from "../../model/instance";
+import { variablesIn } from "../chord";
 import type { ConicProblem } from "../conic/problem";
 import { PartMaker } from "../parts";
 import { matricesFrom, pencilProblemOf } from "../pencil/from-conic";
@@ -17,8 +18,7 @@ import type { Program } from "../program/program";
 import { toConic } from "../program/to-conic";
 import type { Pattern } from "./pattern";
 import type { KypBlock, KypProblem } from "./problem";
-import { readingOf } from "./reading";
-import { variablesIn } from "./uses";
+import { Reader, unitStep } from "./reading";
 
 export interface NearMiss {
   readonly at: Location;
@@ -78,10 +78,9 @@ function pencilFor(source: KypSource, positions: Int32Array, count: number, pass
       for (let i = 0; i < order; i++) for (let j = 0; j <= i; j++) visit(0, i, j, full[rows[i] * order + rows[j]]);
     })[0];
   const matrices = Array.from({ length: count }, (): StructuredMatrix => ({}));
-  for (const variable of variablesIn(block.expression)) {
+  for (const variable of variablesIn([block.expression])) {
     for (let k = 0; variable !== P && k < variable.count; k++) {
-      const unit = new Float64Array(variable.count).fill(1, k, k + 1);
-      const change = passes.forward(block.expression, variable, variableValue({ ...variable, offset: 0 }, unit));
+      const change = passes.forward(block.expression, variable, unitStep(variable, k));
       if (change) matrices[positions[variable.offset + k]] = stored(change);
     }
   }
@@ -126,13 +125,21 @@ export function kypFormOf(instance: Instance, found: readonly Found[], passes: A
     if (!Number.isFinite(maxAbs(passes.constants.value(block.expression))))
       return { at: block.constraint.at, reason: `a number beside ${quoted(variable.name)} is not finite` };
     const cost = costOf(variable, conic);
-    const reading = readingOf(own, cost, at, instance, passes);
+    const reading = new Reader(own, instance, passes).read(cost, at);
     if ("reason" in reading) return reading;
     const { sign, limit } = reading;
     const signed = (matrix: Float64Array): Float64Array => matrix.map((value) => sign * value + 0);
     const implied = own.limits.filter((other) => other !== limit);
     if (limit) constant += dot(cost, limit.edge);
-    sources.push({ block, variable, rows: pattern.rows, signOfData: sign * writtenSign, signOfP: sign, limit, implied });
+    sources.push({
+      block,
+      variable,
+      rows: pattern.rows,
+      signOfData: sign * writtenSign,
+      signOfP: sign,
+      limit,
+      implied,
+    });
     blocks.push({
       states: variable.rows,
       inputs: block.expression.rows - variable.rows,

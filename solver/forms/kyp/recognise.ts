@@ -4,9 +4,10 @@ import { quoted } from "../../base/wording";
 import { AffinePasses } from "../../model/affine-passes";
 import { Degree, sizeOf, type Variable } from "../../model/graph";
 import { describeConstraint, type Block, type Instance } from "../../model/instance";
+import { variablesIn } from "../chord";
 import { kypFormOf, type Found, type KypForm, type Limit, type NearMiss } from "./form";
 import { patternOf, scalingOf, type LinearMap } from "./pattern";
-import { isMultiplied, useOf, variablesIn, type Use } from "./uses";
+import { isMultiplied, useOf, type Use } from "./uses";
 
 export type { KypForm, KypSource, NearMiss } from "./form";
 
@@ -25,7 +26,7 @@ function suspectsIn({ blocks }: Instance): Suspect[] {
   for (const block of blocks) {
     const { cone, expression } = block;
     if (cone !== "semidefinite" || block.domain || expression.perScenario) continue;
-    for (const variable of variablesIn(expression)) {
+    for (const variable of variablesIn([expression])) {
       if (!variable.symmetric || variable.rows > expression.rows || suspects.has(variable)) continue;
       const use = useOf(variable, expression);
       if (use && use.count > 1 && isMultiplied(use)) suspects.set(variable, { variable, block, use });
@@ -62,7 +63,7 @@ function examine(suspect: Suspect, users: readonly Block[], passes: AffinePasses
       !expression.perScenario &&
       expression.rows === n &&
       expression.degree === Degree.affine &&
-      variablesIn(expression).size === 1;
+      variablesIn([expression]).size === 1;
     const factor = isOnlyP ? scalingOf(mapOf(other), n) : undefined;
     if (factor === undefined)
       return { at: constraint.at, reason: `${name} also stands in ${describeConstraint(constraint)}` };
@@ -89,7 +90,7 @@ function recognise(instance: Instance): KypForm | NearMiss | undefined {
   const passes = new AffinePasses(instance.unknowns);
   const users = new Map(suspects.map(({ variable }): [Variable, Block[]] => [variable, []]));
   for (const block of instance.blocks)
-    for (const variable of variablesIn(block.expression)) users.get(variable)?.push(block);
+    for (const variable of variablesIn([block.expression])) users.get(variable)?.push(block);
   const found: Found[] = [];
   for (const suspect of suspects) {
     const { variable, block } = suspect;
@@ -114,4 +115,10 @@ const known = new WeakMap<Instance, KypForm | NearMiss | undefined>();
 export function kypOf(instance: Instance): KypForm | NearMiss | undefined {
   if (!known.has(instance)) known.set(instance, recognise(instance));
   return known.get(instance);
+}
+
+/** For those to whom a near miss is of no use. */
+export function kypFormIn(instance: Instance): KypForm | undefined {
+  const form = kypOf(instance);
+  return form && "reason" in form ? undefined : form;
 }

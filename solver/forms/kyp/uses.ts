@@ -37,28 +37,19 @@ function joined(a: Use, b: Use): Use {
   };
 }
 
-function visitVarying(root: Node, visit: (node: Node) => void): void {
-  visitNodes(
-    [root],
-    (node) => node.degree !== Degree.free,
-    (node) => (announceWork(1), visit(node)),
-  );
-}
-
 export function useOf(variable: Variable, root: Node): Use | undefined {
   const uses = new Map<Node, Use>();
-  visitVarying(root, (node) => {
-    if (node.op === "variable" && node.variable === variable) uses.set(node, ALONE);
-    node.args.forEach((arg, position) => {
-      const [own, earlier] = [uses.get(arg), uses.get(node)];
-      if (own) uses.set(node, earlier ? joined(earlier, through(node, position, own)) : through(node, position, own));
-    });
-  });
+  visitNodes(
+    [root],
+    ({ degree }) => degree !== Degree.free,
+    (node) => {
+      announceWork(1);
+      if (node.op === "variable" && node.variable === variable) uses.set(node, ALONE);
+      node.args.forEach((arg, position) => {
+        const [own, earlier] = [uses.get(arg), uses.get(node)];
+        if (own) uses.set(node, earlier ? joined(earlier, through(node, position, own)) : through(node, position, own));
+      });
+    },
+  );
   return uses.get(root);
-}
-
-export function variablesIn(root: Node): Set<Variable> {
-  const variables = new Set<Variable>();
-  visitVarying(root, (node) => node.op === "variable" && variables.add(node.variable));
-  return variables;
 }

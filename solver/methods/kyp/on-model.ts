@@ -10,6 +10,7 @@ import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify } from "../../verify/verify";
 import type { Method } from "../method";
 import { BOUND_COLUMNS } from "../pencil/on-model";
+import { kypClaim } from "./choice";
 import type { KypMethod, KypRun } from "./kyp-method";
 
 /** All columns of the form's cone program. A direction leaves out the shift of P. */
@@ -30,7 +31,8 @@ function matrixMultipliers({ sources }: KypForm, dual: KypDual): Multiplier[] {
   return sources.flatMap(({ block, variable, rows, limit, implied }, k) => {
     const [{ Z, ofDefinite }, order] = [dual.blocks[k], rows.length];
     const values = new Float64Array(order * order);
-    for (let i = 0; i < order; i++) for (let j = 0; j < order; j++) values[rows[i] * order + rows[j]] = Z[i * order + j];
+    for (let i = 0; i < order; i++)
+      for (let j = 0; j < order; j++) values[rows[i] * order + rows[j]] = Z[i * order + j];
     const ofLimits = (limit ? [limit, ...implied] : implied).map((own) => ({
       block: own.block,
       values:
@@ -84,6 +86,7 @@ export function methodOnKyp(method: KypMethod): Method {
       const at = definite?.limit?.block.constraint.at;
       return at && { at, description: `${quoted(definite.variable.name)} must be semidefinite too` };
     },
+    claim: ({ instance }) => kypClaim(instance, id),
     async run({ instance }, run): Promise<Candidate> {
       const form = kypOf(instance);
       if (!form || "reason" in form) throw new Error("the problem has no KYP form");
