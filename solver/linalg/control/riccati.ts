@@ -11,6 +11,8 @@ type Which = "stabilizing" | "antistabilizing";
 /** Relative residuals: refinement stops at the first, and a result above the second is no solution. */
 const CONVERGED = 2e-14;
 const ACCEPTABLE = 1e-8;
+/** A closed loop that moves by less than this share keeps its Schur form. */
+const SAME_LOOP = 1e-13;
 const MOST_NEWTON_STEPS = 6;
 
 interface Iterate {
@@ -47,7 +49,13 @@ function solverFor(equation: RiccatiEquation): (which: Which) => RiccatiOutcome 
     const found = start && refined(unit, start, sign);
     if (found) {
       const { P, coupling, residual, closedLoop } = found;
-      return { kind: "solved", P, gain: product(root, transposed(coupling, n, m), m, m, n, "left"), closedLoop, residual };
+      return {
+        kind: "solved",
+        P,
+        gain: product(root, transposed(coupling, n, m), m, m, n, "left"),
+        closedLoop,
+        residual,
+      };
     }
     const frequencies = hamiltonian.nearCrossings();
     return frequencies.length > 0 ? { kind: "imaginary", frequencies } : { kind: "singular" };
@@ -55,16 +63,25 @@ function solverFor(equation: RiccatiEquation): (which: Which) => RiccatiOutcome 
 }
 
 /** Newton's method, while it helps. Undefined unless it ends at a solution with its closed loop on the side `sign`. */
-function refined(equation: UnitEquation, start: Float64Array, sign: number): (Iterate & { closedLoop: RealSchur }) | undefined {
+function refined(
+  equation: UnitEquation,
+  start: Float64Array,
+  sign: number,
+): (Iterate & { closedLoop: RealSchur }) | undefined {
   let iterate = evaluated(equation, start);
-  let closedLoop = closedLoopAt(equation, iterate);
+  let loop = closedLoopAt(equation, iterate);
+  let closedLoop = realSchur(loop, equation.states);
   for (let step = 0; step < MOST_NEWTON_STEPS && iterate.residual > CONVERGED; step++) {
     const P = solveLyapunov(closedLoop, iterate.defect, "A'X + XA");
     addScaled(P, 1, iterate.P);
     const next = evaluated(equation, P);
     if (!(next.residual < 0.5 * iterate.residual)) break;
     iterate = next;
-    closedLoop = closedLoopAt(equation, iterate);
+    const moved = closedLoopAt(equation, iterate);
+    const slack = SAME_LOOP * maxAbs(loop);
+    if (loop.every((value, k) => Math.abs(value - moved[k]) <= slack)) continue;
+    loop = moved;
+    closedLoop = realSchur(loop, equation.states);
   }
   const isSolved = iterate.residual <= ACCEPTABLE && closedLoop.real.every((value) => sign * value > 0);
   return isSolved ? { ...iterate, closedLoop } : undefined;
@@ -76,12 +93,13 @@ function evaluated({ states: n, inputs: m, A, B, Q, S }: UnitEquation, P: Float6
   const PA = product(P, A, n, n, n);
   const defect = product(coupling, coupling, n, m, n, "right");
   const size = 2 * maxAbs(PA) + maxAbs(Q) + maxAbs(defect);
-  for (let i = 0, k = 0; i < n; i++) for (let j = 0; j < n; j++, k++) defect[k] = PA[k] + PA[j * n + i] + Q[k] - defect[k];
+  for (let i = 0, k = 0; i < n; i++)
+    for (let j = 0; j < n; j++, k++) defect[k] = PA[k] + PA[j * n + i] + Q[k] - defect[k];
   return { P, coupling, defect, residual: size === 0 ? 0 : maxAbs(defect) / size };
 }
 
-function closedLoopAt({ states: n, inputs: m, A, B }: UnitEquation, { coupling }: Iterate): RealSchur {
+function closedLoopAt({ states: n, inputs: m, A, B }: UnitEquation, { coupling }: Iterate): Float64Array {
   const loop = A.slice();
   addScaled(loop, -1, product(B, coupling, n, m, n, "right"));
-  return realSchur(loop, n);
+  return loop;
 }

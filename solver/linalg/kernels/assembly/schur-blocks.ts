@@ -2,7 +2,7 @@
 import { columnPanels } from "./panels";
 import { addProduct } from "./product";
 import { schurBlockOrder, solveBlockSylvester } from "./sylvester";
-import { clearEntries, copyEntries } from "./triangle";
+import { clearEntries } from "./triangle";
 import { at, get, multiplyAdd, set } from "./vector";
 
 export function rotateSchurColumns(x: usize, stride: i32, count: i32, c: f64, s: f64): void {
@@ -88,9 +88,11 @@ export function swapSchurBlocks(t: usize, n: i32, z: usize, i: i32, p: i32, q: i
       rotateSchur(trial, m, 0, r, 0, m, get(rotations, next), get(rotations, next + 1));
     }
   }
-  for (let r = q; r < m; r++) for (let k = 0; k < q; k++) if (!(abs(get(trial, r * m + k)) <= 1e-14 * largest)) return false;
+  for (let r = q; r < m; r++)
+    for (let k = 0; k < q; k++) if (!(abs(get(trial, r * m + k)) <= 1e-14 * largest)) return false;
   for (let k = 0, next = 0; k < q; k++) {
-    for (let r = p + k - 1; r >= k; r--, next += 2) rotateSchur(t, n, z, i + r, i, i + m, get(rotations, next), get(rotations, next + 1));
+    for (let r = p + k - 1; r >= k; r--, next += 2)
+      rotateSchur(t, n, z, i + r, i, i + m, get(rotations, next), get(rotations, next + 1));
   }
   for (let r = q; r < m; r++) for (let k = 0; k < q; k++) set(corner, r * n + k, 0);
   if (q == 2) standardizeSchurBlock(t, n, z, i);
@@ -108,8 +110,18 @@ export function raiseSchurBlock(t: usize, n: i32, z: usize, from: i32, order: i3
   return true;
 }
 
-export function copySchurBlock(target: usize, targetRow: i32, source: usize, sourceRow: i32, rows: i32, cols: i32): void {
-  for (let i = 0; i < rows; i++) copyEntries(at(target, i * targetRow), at(source, i * sourceRow), cols);
+export function copySchurBlock(
+  target: usize,
+  targetRow: i32,
+  source: usize,
+  sourceRow: i32,
+  rows: i32,
+  cols: i32,
+): void {
+  for (; rows > 0; rows--, target = at(target, targetRow), source = at(source, sourceRow)) {
+    for (let j = 0; j + 1 < cols; j += 2) v128.store(at(target, j), v128.load(at(source, j)));
+    if (cols & 1) set(target, cols - 1, get(source, cols - 1));
+  }
 }
 
 /** Copies out the diagonal window of order w at `top`, and starts its transformation `u` as the identity. */
@@ -119,22 +131,35 @@ export function openSchurWindow(t: usize, n: i32, top: i32, w: i32, window: usiz
   for (let i = 0; i < w; i++) set(u, i * w + i, 1);
 }
 
-function takeBlock(spare: usize, x: usize, stride: i32, rows: i32, cols: i32): void {
-  copySchurBlock(spare, cols, x, stride, rows, cols);
-  for (let i = 0; i < rows; i++) clearEntries(at(x, i * stride), cols);
+export function takeSchurBlock(spare: usize, x: usize, stride: i32, rows: i32, cols: i32): void {
+  for (; rows > 0; rows--, x = at(x, stride)) {
+    copySchurBlock(spare, 0, x, 0, 1, cols);
+    for (let j = 0; j + 1 < cols; j += 2) v128.store(at(x, j), f64x2.splat(0));
+    if (cols & 1) set(x, cols - 1, 0);
+    spare = at(spare, cols);
+  }
 }
 
 /** Puts the window back, and applies its transformation to the rest of T and to Z by products. */
-export function closeSchurWindow(t: usize, n: i32, z: usize, top: i32, w: i32, window: usize, u: usize, spare: usize): void {
+export function closeSchurWindow(
+  t: usize,
+  n: i32,
+  z: usize,
+  top: i32,
+  w: i32,
+  window: usize,
+  u: usize,
+  spare: usize,
+): void {
   copySchurBlock(at(t, top * n + top), n, window, w, w, w);
   const cols = n - top - w;
   const right = at(t, top * n + top + w);
-  takeBlock(spare, right, n, w, cols);
+  takeSchurBlock(spare, right, n, w, cols);
   addProduct(w, w, cols, 1, u, w, 1, spare, cols, 1, right, n, 0);
-  takeBlock(spare, at(t, top), n, top, w);
+  takeSchurBlock(spare, at(t, top), n, top, w);
   addProduct(top, w, w, 1, spare, w, 1, u, 1, w, at(t, top), n, 0);
   if (!z) return;
-  takeBlock(spare, at(z, top * n), n, w, n);
+  takeSchurBlock(spare, at(z, top * n), n, w, n);
   addProduct(w, w, n, 1, u, w, 1, spare, n, 1, at(z, top * n), n, 0);
 }
 
@@ -147,7 +172,7 @@ export function reorderWorkSize(n: i32): i32 {
 
 /** Brings the rows whose entry of `chosen` is 1 to the front, half a window of them at a time. */
 export function reorderSchur(t: usize, n: i32, z: usize, chosen: usize, work: usize): bool {
-  for (let placed = 0; placed < n; ) {
+  for (let placed = 0; placed < n;) {
     while (placed < n && get(chosen, placed) != 0) placed++;
     let end = placed;
     for (let i = placed, count = 0; i < n && count < WINDOW / 2; i++) {
@@ -160,7 +185,7 @@ export function reorderSchur(t: usize, n: i32, z: usize, chosen: usize, work: us
       end = i + 1;
     }
     if (end == placed) break;
-    for (let top = end; top > placed; ) {
+    for (let top = end; top > placed;) {
       top = max(placed, end - WINDOW);
       if (top > placed && get(t, top * n + top - 1) != 0) top--;
       const w = end - top;
