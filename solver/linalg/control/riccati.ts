@@ -11,7 +11,8 @@ type Which = "stabilizing" | "antistabilizing";
 /** Relative residuals: refinement stops at the first, and a result above the second is no solution. */
 const CONVERGED = 2e-14;
 const ACCEPTABLE = 1e-8;
-/** A closed loop that moves by less than this share keeps its Schur form. */
+/** A closed loop that moves by less than this share keeps its Schur form: between steps, and in the result. */
+const NEARBY_LOOP = 1e-9;
 const SAME_LOOP = 1e-13;
 const MOST_NEWTON_STEPS = 6;
 
@@ -71,18 +72,22 @@ function refined(
   let iterate = evaluated(equation, start);
   let loop = closedLoopAt(equation, iterate);
   let closedLoop = realSchur(loop, equation.states);
+  const follow = (share: number): void => {
+    const moved = closedLoopAt(equation, iterate);
+    const slack = share * maxAbs(loop);
+    if (loop.every((value, k) => Math.abs(value - moved[k]) <= slack)) return;
+    loop = moved;
+    closedLoop = realSchur(loop, equation.states);
+  };
   for (let step = 0; step < MOST_NEWTON_STEPS && iterate.residual > CONVERGED; step++) {
     const P = solveLyapunov(closedLoop, iterate.defect, "A'X + XA");
     addScaled(P, 1, iterate.P);
     const next = evaluated(equation, P);
     if (!(next.residual < 0.5 * iterate.residual)) break;
     iterate = next;
-    const moved = closedLoopAt(equation, iterate);
-    const slack = SAME_LOOP * maxAbs(loop);
-    if (loop.every((value, k) => Math.abs(value - moved[k]) <= slack)) continue;
-    loop = moved;
-    closedLoop = realSchur(loop, equation.states);
+    follow(NEARBY_LOOP);
   }
+  follow(SAME_LOOP);
   const isSolved = iterate.residual <= ACCEPTABLE && closedLoop.real.every((value) => sign * value > 0);
   return isSolved ? { ...iterate, closedLoop } : undefined;
 }

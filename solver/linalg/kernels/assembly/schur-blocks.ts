@@ -140,6 +140,25 @@ export function takeSchurBlock(spare: usize, x: usize, stride: i32, rows: i32, c
   }
 }
 
+const STRIP = 24;
+
+/** C += UX for X of w by `count`, or C += XU' for X of `count` by w. U is banded, so it is taken in strips of rows. */
+function addTransformed(c: usize, stride: i32, u: usize, w: i32, x: usize, count: i32, isOnRight: bool): void {
+  for (let top = 0; top < w; top += STRIP) {
+    const rows = min(STRIP, w - top);
+    let from = w;
+    let to = 0;
+    for (let i = top; i < top + rows; i++) {
+      for (let j = 0; j < from; j++) if (get(u, i * w + j) != 0) from = j;
+      for (let j = w; j > to; j--) if (get(u, i * w + j - 1) != 0) to = j;
+    }
+    const strip = at(u, top * w + from);
+    if (isOnRight) addProduct(count, to - from, rows, 1, at(x, from), w, 1, strip, 1, w, at(c, top), stride, 0);
+    else
+      addProduct(rows, to - from, count, 1, strip, w, 1, at(x, from * count), count, 1, at(c, top * stride), stride, 0);
+  }
+}
+
 /** Puts the window back, and applies its transformation to the rest of T and to Z by products. */
 export function closeSchurWindow(
   t: usize,
@@ -155,12 +174,12 @@ export function closeSchurWindow(
   const cols = n - top - w;
   const right = at(t, top * n + top + w);
   takeSchurBlock(spare, right, n, w, cols);
-  addProduct(w, w, cols, 1, u, w, 1, spare, cols, 1, right, n, 0);
+  addTransformed(right, n, u, w, spare, cols, false);
   takeSchurBlock(spare, at(t, top), n, top, w);
-  addProduct(top, w, w, 1, spare, w, 1, u, 1, w, at(t, top), n, 0);
+  addTransformed(at(t, top), n, u, w, spare, top, true);
   if (!z) return;
   takeSchurBlock(spare, at(z, top * n), n, w, n);
-  addProduct(w, w, n, 1, u, w, 1, spare, n, 1, at(z, top * n), n, 0);
+  addTransformed(at(z, top * n), n, u, w, spare, n, false);
 }
 
 const WINDOW = 64;
