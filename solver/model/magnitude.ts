@@ -1,5 +1,5 @@
 import type { Evaluator } from "./evaluate";
-import { Degree, sizeOf, type Node, type NodeOf } from "./graph";
+import { Degree, sizeOf, sourceOf, spreadEntry, type Node, type NodeOf } from "./graph";
 import { BINARY_VALUE, applyOperation, entrywise } from "./operations";
 import { announceEntries } from "./work";
 
@@ -24,6 +24,8 @@ function finiteMagnitude(value: number): number {
 export function smallerNonzero(a: number, b: number): number {
   return a > 0 && b > 0 ? Math.min(a, b) : a + b;
 }
+
+const WALKED_DEPTH = 8;
 
 type Chooser = (a: number, b: number) => number;
 
@@ -50,13 +52,6 @@ function pickedProducts(
   for (let i = 0; i < rows; i++) {
     for (let k = 0; k < inner; k++) {
       const left = a[i * inner + k];
-      if (pick === Math.max && left > 0) {
-        for (let to = i * cols, from = k * cols, end = to + cols; to < end; to++, from++) {
-          const term = left * b[from];
-          if (!(term <= result[to])) result[to] = Math.max(result[to], term);
-        }
-        continue;
-      }
       for (let j = 0; left > 0 && j < cols; j++)
         result[i * cols + j] = pick(result[i * cols + j], left * b[k * cols + j]);
     }
@@ -81,6 +76,33 @@ export class Magnitudes {
       magnitude = this.compute(node);
       if (node.reads > 1) this.known.set(node, magnitude);
     }
+    return magnitude;
+  }
+
+  /** One entry of `of`. Of a product of matrices it takes one row and one column, and not n³ steps. */
+  ofEntry(node: Node, entry: number): number {
+    // A shared sum is remembered whole, or a chain of them would be walked once for each path.
+    const isWalked = !this.known.has(node) && (node.op === "matmul" || node.reads <= 1 || node.depth <= WALKED_DEPTH);
+    const [a, b] = node.args;
+    const spread = (arg: Node): number => this.ofEntry(arg, spreadEntry(arg, entry));
+    if (isWalked && node.op === "sum") return node.args.reduce((kept, term) => this.pick(kept, spread(term)), 0);
+    if (isWalked && node.op === "binary" && node.fn === "times") return spread(a) * spread(b);
+    if (isWalked && (node.op === "blocks" || node.op === "transpose")) {
+      const source = sourceOf(node, entry);
+      return source ? this.ofEntry(...source) : 0;
+    }
+    if (!isWalked || node.op !== "matmul") return this.remembered(node)[entry];
+    const [left, right] = [this.remembered(a), this.remembered(b)];
+    const [row, col] = [Math.floor(entry / node.cols), entry % node.cols];
+    announceEntries(a.cols);
+    let kept = 0;
+    for (let k = 0; k < a.cols; k++) kept = this.pick(kept, left[row * a.cols + k] * right[k * node.cols + col]);
+    return kept;
+  }
+
+  private remembered(node: Node): Float64Array {
+    const magnitude = this.of(node);
+    this.known.set(node, magnitude);
     return magnitude;
   }
 

@@ -22,6 +22,7 @@ export interface Shortfall {
 /** Without a proof the verifier scans more finely than the methods, so as not to repeat their blind spots. */
 const FINE_SCAN = 3.7;
 const MOST_PEAKS_JUDGED = 12;
+const LEAST_ORDER_BY_DIAGONAL = 40;
 /** Large terms that cancel leave rounding error, for which this share of them is allowed as data. */
 export const ROUNDING_SHARE = 1e-7;
 /** Beside a constant term, a coefficient counts for at least this share of itself, however small its variable is. */
@@ -29,12 +30,30 @@ export const LEAST_COEFFICIENT_SHARE = 1e-3;
 
 /** For each entry of a block's expression, the size of its data. Large values of the variables do not inflate it. */
 export function dataSizes({ expression }: Block, values: Evaluator): Float64Array {
+  return sizesBy((magnitudes) => magnitudes.of(expression), values);
+}
+
+/** The same for a matrix, of which only the diagonal counts unless that has an entry without data. */
+function matrixSizes(block: Block, values: Evaluator): Float64Array {
+  const { expression } = block;
+  const order = expression.rows;
+  if (order < LEAST_ORDER_BY_DIAGONAL) return dataSizes(block, values);
+  const diagonal = sizesBy(
+    (magnitudes) => Float64Array.from({ length: order }, (_, i) => magnitudes.ofEntry(expression, i * (order + 1))),
+    values,
+  );
+  if (!diagonal.every((size) => size > 0)) return dataSizes(block, values);
+  const sizes = new Float64Array(order * order);
+  diagonal.forEach((size, i) => (sizes[i * (order + 1)] = size));
+  return sizes;
+}
+
+function sizesBy(read: (magnitudes: Magnitudes) => Float64Array, values: Evaluator): Float64Array {
   const [constants, units, modest, actual] = (["none", "unit", "modest", "actual"] as const).map((rule) =>
-    new Magnitudes(values, VARIABLE_SIZES[rule]).of(expression),
+    read(new Magnitudes(values, VARIABLE_SIZES[rule])),
   );
   // One huge coefficient, on a variable that is as good as zero, must not excuse a violation.
-  const least =
-    largestMagnitude(units) > 1 ? new Magnitudes(values, VARIABLE_SIZES.unit, smallerNonzero).of(expression) : units;
+  const least = largestMagnitude(units) > 1 ? read(new Magnitudes(values, VARIABLE_SIZES.unit, smallerNonzero)) : units;
   return units.map((unit, i) => {
     const coefficient = Math.max(Math.min(1, unit), least[i]);
     return Math.max(
@@ -96,7 +115,7 @@ export function shortfallAt(block: Block, values: Evaluator, point?: Float64Arra
   const amount = violation.reduce((most, entry) => Math.max(most, entry), 0);
   if (amount === 0 && cone !== "semidefinite") return none;
   if (!(amount < Infinity)) return { block, point, amount: Infinity, relative: Infinity };
-  const sizes = dataSizes(block, values);
+  const sizes = cone === "semidefinite" ? matrixSizes(block, values) : dataSizes(block, values);
   if (cone === "semidefinite") {
     const balanced = relativeIndefiniteness(values.value(expression), sizes, expression.rows, floor);
     // Beside huge entries, rounding can hide a small negative eigenvalue that the balanced matrix shows.

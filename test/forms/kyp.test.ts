@@ -4,6 +4,7 @@ import { kypCandidate } from "../../solver/methods/kyp/on-model";
 import { laterMethodsFor, METHODS } from "../../solver/methods/registry";
 import { AffinePasses } from "../../solver/model/affine-passes";
 import { Evaluator } from "../../solver/model/evaluate";
+import { Magnitudes, VARIABLE_SIZES } from "../../solver/model/magnitude";
 import { verify } from "../../solver/verify/verify";
 import { closeTo, expectOptimum, problemOf, solveWithLog } from "../support/problems";
 
@@ -95,6 +96,15 @@ it("passes weights backward as the adjoint of the expression", () => {
   const zero = new Float64Array(instance.unknowns);
   const differences = [...zero].map((_, j) => valueAt(zero.with(j, 1)) - valueAt(zero));
   expect([...new AffinePasses(instance.unknowns).backward(expression, weights)]).toEqual(closeTo(differences, 12));
+});
+
+it("sizes single entries of a block as it sizes the whole", () => {
+  const { instance } = problemOf(textOf("2 * (F' * P * G + G' * P * F) + [A' * P + P * A, P * B; B' * P, -g] << 0"));
+  const { expression } = instance.blocks[0];
+  const values = new Evaluator(new Float64Array(instance.unknowns).map((_, j) => 3 * Math.sin(j + 1)));
+  const whole = new Magnitudes(values, VARIABLE_SIZES.actual).of(expression);
+  const single = new Magnitudes(values, VARIABLE_SIZES.actual);
+  expect(whole.map((_, k) => single.ofEntry(expression, k))).toEqual(whole);
 });
 
 describe("the verifier of KYP outcomes", () => {
