@@ -53,6 +53,18 @@ describe.each([
     expect(last["value cuts"]).toBe(0);
   });
 
+  it.each([1e-4, 1e5])("keep their relative accuracy when the output is scaled by %d", async (scale) => {
+    const { A, B, C, D } = seededPlant(4, 6, 2, 2);
+    const [scaledC, scaledD] = [C, D].map((rows) => Matrix.mul(rows, scale).to2DArray());
+    const { value } = await optimum(option + boundedReal({ A, B, C: scaledC, D: scaledD }));
+    expect(Math.sqrt(value) / scale / normByBisection({ A, B, C, D })).toBeCloseTo(1, 6);
+  });
+
+  it("reach an optimum of zero", async () => {
+    const { value } = await optimum(`${option}${LAG}minimize g\nsubject to\n${GAIN.replace("+ C' * C", "- C' * C")}`);
+    expect(value).toBeCloseTo(0, 8);
+  });
+
   it("agree with the interior-point method when P has a cost", async () => {
     const text = randomProblem(6, 3);
     const reference = await optimum(text, { method: "interior-point" });
@@ -142,8 +154,8 @@ subject to
       [model("[-1, 0; 0, -1]", 0), /singular/],
     ]) {
       const { result, messages } = await solveWithLog(text, { method });
-      expect(result.status).not.toBe("optimal");
-      expect([...messages, ...result.findings.map(({ message }) => message)].join()).toMatch(reason);
+      expect(result.iterations).toBe(0);
+      expect(messages.join()).toMatch(reason);
     }
   });
 

@@ -11,6 +11,7 @@ type Multipliers = ReadonlyMap<Cut, Float64Array>;
 const LEAST_KEPT = 1e-3;
 /** Nothing is dropped up to this many cuts for each unknown, and beyond the second figure something always is. */
 const [FEW_CUTS, MANY_CUTS] = [4, 12];
+const MOST_PUSH = 64;
 
 function totalSlack(multipliers: Multipliers): number {
   let sum = 0;
@@ -29,6 +30,8 @@ export class CentreMaster implements Master {
   private waiting: MasterRow[] = [];
   private ceiling: { readonly cut: Cut; value: number } | undefined;
   private wasLoosened = false;
+  /** A feasible point without a cut costs a Riccati solve and tells little, so the next centre is pushed lower. */
+  private push = 1;
 
   constructor(private readonly setup: MasterSetup) {
     this.given = new Set(setup.given);
@@ -62,6 +65,7 @@ export class CentreMaster implements Master {
   add(rows: readonly MasterRow[]): void {
     const mustWait = ({ cut }: MasterRow): boolean => !this.ceiling && cut.witness.of === "value";
     const spare = this.redundant();
+    this.push = rows.length === 0 ? Math.min(MOST_PUSH, 4 * this.push) : Math.max(1, this.push / 1.5);
     this.waiting = rows.filter(mustWait);
     this.insert(rows.filter((row) => !mustWait(row)));
     this.set.drop(spare);
@@ -98,7 +102,7 @@ export class CentreMaster implements Master {
 
   propose(): Proposal {
     const { set, ceiling } = this;
-    if (ceiling) set.reweigh(ceiling.cut, set.size);
+    if (ceiling) set.reweigh(ceiling.cut, this.push * set.size);
     const centring = set.recentre();
     if (centring === "centred") {
       const bound = this.bound(set.multipliersWithout(this.box.cuts), false) ?? this.bound(set.multipliers(), true);

@@ -23,6 +23,14 @@ export function cutOfVectors(of: "matrix" | "frequency", block: number, M: Penci
   return { row: M.inner(vectors, vectors.length / M.order).slice(), witness: { of, block, vectors } };
 }
 
+/** A position and its velocity are orthogonal, and a contradiction must cancel P even where that is the only term. */
+function clearRounding(Z: Float64Array): void {
+  const order = Math.sqrt(Z.length);
+  for (let i = 0, k = 0; i < order; i++)
+    for (let j = 0; j < order; j++, k++)
+      if (Z[k] ** 2 < 1e-26 * Z[i * (order + 1)] * Z[j * (order + 1)]) Z[k] = 0;
+}
+
 /** Sums the witnesses. The objective has the weight 1 in a bound, and 0 in a contradiction. */
 export function dualOf(
   { others, blocks }: KypProblem,
@@ -47,6 +55,7 @@ export function dualOf(
     }
   }
   for (const sum of [...plain, ...Z]) mirrorLower(sum, Math.sqrt(sum.length));
+  if (objectiveWeight === 0) Z.forEach(clearRounding);
   equalities.addMultipliers(z, slope);
   return { others: { z, matrices: plain.map((dense) => ({ dense })) }, blocks: Z.map((sum) => ({ Z: sum })) };
 }

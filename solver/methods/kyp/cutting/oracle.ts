@@ -12,6 +12,8 @@ export interface FeasiblePoint {
   /** In the master's unknowns, with the levels. */
   readonly w: Float64Array;
   readonly value: number;
+  /** The sum of the sizes of the objective's terms. */
+  readonly terms: number;
 }
 
 export interface Answer {
@@ -58,7 +60,9 @@ export class Oracle {
     }
     const levels = this.levels.map((k) => dot(blocks[k].cost, P[k]));
     const value = levels.reduce((sum, level) => sum + level, dot(others.rest.c, x) + others.rest.constant);
-    return { cuts, point: { x, P, w: Float64Array.from([...free, ...levels]), value } };
+    const parts = [...levels, ...x.map((entry, j) => entry * others.rest.c[j]), others.rest.constant];
+    const terms = parts.reduce((sum, part) => sum + Math.abs(part), 0);
+    return { cuts, point: { x, P, w: Float64Array.from([...free, ...levels]), value, terms } };
   }
 
   /** A row that no unknown moves has the slope zero, and its constant is a share of the terms that make it. */

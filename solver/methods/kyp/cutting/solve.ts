@@ -14,7 +14,7 @@ const FARTHEST = 1e13;
 /** The run goes on until the gap is this share of its goal, if the verifier is not content before. */
 const LEAST_GAP_SHARE = 1e-3;
 /** The gap is relative to the objective down to this size, since a squared gain is often far below 1. */
-const SMALL_OBJECTIVE = 1e-2;
+const SMALL_OBJECTIVE = 1e-8;
 const MOST_DOUBTS = 12;
 
 const isConstant = ({ slope }: MasterRow): boolean => maxAbs(slope) === 0;
@@ -74,7 +74,8 @@ async function iterate(
   let [valueCuts, feasibilityCuts, doubts] = [0, 0, 0];
   const outcome = (breakdown?: string): KypOutcome & { kind: "point" } => {
     const dual = weights && dualOf(problem, equalities, weights, 1);
-    return { kind: "point", x: best?.x, P: best?.P, dual, breakdown };
+    const point = { x: best?.x, P: best?.P, dual };
+    return { kind: "point", ...point, breakdown: breakdown && dual && run.accepts(point) ? undefined : breakdown };
   };
   const report = (): boolean | Promise<boolean> =>
     run.step({
@@ -121,7 +122,7 @@ async function iterate(
 
     if (best && bound) {
       const gap = Math.min(best.value - lower, bound.gap);
-      const goal = run.tol * Math.max(SMALL_OBJECTIVE, Math.abs(best.value));
+      const goal = run.tol * Math.max(SMALL_OBJECTIVE, Math.min(1, best.terms), Math.abs(best.value));
       if (gap <= Math.min(goal, askedAt / 2)) {
         const isProven = best.value - lower <= goal;
         if (!isProven) weights = bound.weights;
