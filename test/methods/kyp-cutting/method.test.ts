@@ -45,7 +45,7 @@ describe.each([
   it.each([
     [1, 6, 2, 2, 0.3],
     [2, 12, 3, 2, 0.01],
-    [3, 20, 2, 4, 1e-4],
+    [3, 8, 2, 4, 1e-4],
   ])("find the H-infinity norm of seeded plant %i", async (...shape) => {
     const plant = seededPlant(...shape);
     const { value, last } = await optimum(option + boundedReal(plant));

@@ -1,18 +1,24 @@
 import { EigenvalueDecomposition, inverse, Matrix, SingularValueDecomposition, solve } from "ml-matrix";
 import { seededRandom } from "../../../solver/base/random";
 
-export const literal = (rows) => `[${rows.map((row) => row.join(", ")).join("; ")}]${rows.length === 1 && rows[0].length > 1 ? "'" : ""}`;
+export const literal = (rows) =>
+  `[${rows.map((row) => row.join(", ")).join("; ")}]${rows.length === 1 && rows[0].length > 1 ? "'" : ""}`;
 
 export function randomMatrices(seed) {
   const random = seededRandom(seed);
-  return (rows, cols, size = 1) => Matrix.rand(rows, cols, { random }).sub(0.5).mul(2 * size);
+  return (rows, cols, size = 1) =>
+    Matrix.rand(rows, cols, { random })
+      .sub(0.5)
+      .mul(2 * size);
 }
 
 /** A has a negative definite symmetric part, so it is stable. */
 export function seededPlant(seed, n, inputs, outputs, damping = 0.1) {
   const draw = randomMatrices(seed);
   const [turn, loss] = [draw(n, n), draw(n, n, Math.sqrt(damping / n))];
-  const A = Matrix.sub(turn, turn.transpose()).sub(loss.mmul(loss.transpose())).sub(Matrix.eye(n, n, damping));
+  const A = Matrix.sub(turn, turn.transpose())
+    .sub(loss.mmul(loss.transpose()))
+    .sub(Matrix.eye(n, n, damping));
   const [B, C, D] = [draw(n, inputs), draw(outputs, n), draw(outputs, inputs, 0.3)];
   return { A: A.to2DArray(), B: B.to2DArray(), C: C.to2DArray(), D: D.to2DArray() };
 }
@@ -35,7 +41,11 @@ subject to
 
 function blocks(a, b, c, d) {
   const whole = Matrix.zeros(a.rows + c.rows, a.columns + b.columns);
-  return whole.setSubMatrix(a, 0, 0).setSubMatrix(b, 0, a.columns).setSubMatrix(c, a.rows, 0).setSubMatrix(d, a.rows, a.columns);
+  return whole
+    .setSubMatrix(a, 0, 0)
+    .setSubMatrix(b, 0, a.columns)
+    .setSubMatrix(c, a.rows, 0)
+    .setSubMatrix(d, a.rows, a.columns);
 }
 
 const norm2 = (matrix) => new SingularValueDecomposition(matrix, { autoTranspose: true }).norm2;
@@ -45,8 +55,17 @@ const doubled = (M) => blocks(M, Matrix.mul(M, 0), Matrix.mul(M, 0), M);
 export function normByBisection(plant) {
   const [A, B, C, D] = [plant.A, plant.B, plant.C, plant.D].map((rows) => new Matrix(rows));
   const gainAt = (omega) => {
-    const shift = blocks(Matrix.mul(A, -1), Matrix.eye(A.rows, A.rows, -omega), Matrix.eye(A.rows, A.rows, omega), Matrix.mul(A, -1));
-    return norm2(doubled(C).mmul(solve(shift, doubled(B))).add(doubled(D)));
+    const shift = blocks(
+      Matrix.mul(A, -1),
+      Matrix.eye(A.rows, A.rows, -omega),
+      Matrix.eye(A.rows, A.rows, omega),
+      Matrix.mul(A, -1),
+    );
+    return norm2(
+      doubled(C)
+        .mmul(solve(shift, doubled(B)))
+        .add(doubled(D)),
+    );
   };
   // Rounding moves eigenvalues off the axis, so the gain between those near it decides.
   const gainAbove = (gamma) => {
@@ -55,7 +74,9 @@ export function normByBisection(plant) {
     const F = Matrix.add(A, B.mmul(weight).mmul(coupling));
     const G = B.mmul(weight).mmul(B.transpose()).mul(gamma);
     const Q = C.transpose().mmul(C).add(coupling.transpose().mmul(weight).mmul(coupling)).div(-gamma);
-    const { realEigenvalues: re, imaginaryEigenvalues: im } = new EigenvalueDecomposition(blocks(F, G, Q, F.transpose().neg()));
+    const { realEigenvalues: re, imaginaryEigenvalues: im } = new EigenvalueDecomposition(
+      blocks(F, G, Q, F.transpose().neg()),
+    );
     const crossings = im.filter((omega, k) => omega > 0 && Math.abs(re[k]) < 1e-5 * (1 + omega)).sort((a, b) => a - b);
     return Math.max(0, ...crossings.map((omega, k) => gainAt((omega + (crossings[k - 1] ?? 0)) / 2)));
   };

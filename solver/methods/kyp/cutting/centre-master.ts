@@ -58,7 +58,10 @@ export class CentreMaster implements Master {
 
   private insert(rows: readonly MasterRow[]): void {
     const width = this.set.point.length;
-    const added = rows.map(({ slope, constant }) => ({ rows: slope.slice(0, width), constant: Float64Array.of(constant) }));
+    const added = rows.map(({ slope, constant }) => ({
+      rows: slope.slice(0, width),
+      constant: Float64Array.of(constant),
+    }));
     this.set.add(added).forEach((cut, k) => this.rows.set(cut, rows[k]));
   }
 
@@ -142,6 +145,8 @@ export class CentreMaster implements Master {
   }
 
   private weights(multipliers: Multipliers, divisor: number): CutWeights {
-    return new Map([...this.rows].map(([held, row]) => [row.cut, (row.scale * (multipliers.get(held)?.[0] ?? 0)) / divisor]));
+    return new Map(
+      [...this.rows].map(([held, row]) => [row.cut, (row.scale * (multipliers.get(held)?.[0] ?? 0)) / divisor]),
+    );
   }
 }

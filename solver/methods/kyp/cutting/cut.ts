@@ -27,8 +27,7 @@ export function cutOfVectors(of: "matrix" | "frequency", block: number, M: Penci
 function clearRounding(Z: Float64Array): void {
   const order = Math.sqrt(Z.length);
   for (let i = 0, k = 0; i < order; i++)
-    for (let j = 0; j < order; j++, k++)
-      if (Z[k] ** 2 < 1e-26 * Z[i * (order + 1)] * Z[j * (order + 1)]) Z[k] = 0;
+    for (let j = 0; j < order; j++, k++) if (Z[k] ** 2 < 1e-26 * Z[i * (order + 1)] * Z[j * (order + 1)]) Z[k] = 0;
 }
 
 /** Sums the witnesses. The objective has the weight 1 in a bound, and 0 in a contradiction. */

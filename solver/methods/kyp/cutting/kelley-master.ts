@@ -73,8 +73,11 @@ export class KelleyMaster implements Master {
     const status = program.solve();
     if (status === "infeasible" && !best) {
       const ray = program.farkasMultipliers();
-      const leftOver = start.map((_, j) => this.rows.reduce((sum, { slope }, i) => sum + slope[j] * (ray?.[i] ?? 0), 0));
-      if (ray && maxAbs(leftOver) <= NEGLIGIBLE * maxAbs(ray)) return { kind: "contradiction", weights: weightsOf(ray) };
+      const leftOver = start.map((_, j) =>
+        this.rows.reduce((sum, { slope }, i) => sum + slope[j] * (ray?.[i] ?? 0), 0),
+      );
+      if (ray && maxAbs(leftOver) <= NEGLIGIBLE * maxAbs(ray))
+        return { kind: "contradiction", weights: weightsOf(ray) };
       this.widen();
       return { kind: "widened" };
     }

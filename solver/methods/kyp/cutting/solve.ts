@@ -127,7 +127,8 @@ async function iterate(
         const isProven = best.value - lower <= goal;
         if (!isProven) weights = bound.weights;
         if (run.accepts(outcome())) return outcome();
-        if (isProven && gap <= LEAST_GAP_SHARE * goal) return outcome("rounding error keeps the point from being verified");
+        if (isProven && gap <= LEAST_GAP_SHARE * goal)
+          return outcome("rounding error keeps the point from being verified");
         if (isProven) askedAt = gap;
         else master.widen();
       }
@@ -155,5 +156,9 @@ function unstabilizable(problem: KypProblem, equalities: EliminatedRows, k: numb
 function rayThrough(from: FeasiblePoint, far: FeasiblePoint): KypOutcome {
   const size = maxAbs(far.x) || 1;
   const towards = (end: Float64Array, begin: Float64Array): Float64Array => end.map((x, j) => (x - begin[j]) / size);
-  return { kind: "improving-ray", from, ray: { x: towards(far.x, from.x), P: far.P.map((P, k) => towards(P, from.P[k])) } };
+  return {
+    kind: "improving-ray",
+    from,
+    ray: { x: towards(far.x, from.x), P: far.P.map((P, k) => towards(P, from.P[k])) },
+  };
 }
