@@ -4,17 +4,10 @@ import { powerOfTwo, product, symmetrize } from "./kernels";
 import { solveLu } from "./lu";
 import { reordered } from "./reorder";
 import { realSchur } from "./schur";
-import type { RealSchur } from "./types";
+import type { RealSchur, RiccatiEquation } from "./types";
 
 /** A'P + PA + Q - (PB + S)(PB + S)' = 0: a Riccati equation whose inputs are scaled so that R = I. */
-export interface UnitEquation {
-  readonly states: number;
-  readonly inputs: number;
-  readonly A: Float64Array;
-  readonly B: Float64Array;
-  readonly Q: Float64Array;
-  readonly S: Float64Array;
-}
+export type UnitEquation = Omit<RiccatiEquation, "R">;
 
 /** A real part below this share of the largest entry has no reliable sign. */
 const ROUNDING = 10 * Number.EPSILON;
