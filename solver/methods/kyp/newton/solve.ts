@@ -35,14 +35,15 @@ export async function solveByNewton(problem: KypProblem, run: KypRun): Promise<K
   return inside instanceof Iterate ? minimize(inside, run, shifted.riccatiSolves) : inside;
 }
 
-/** Phase one: lowers the shift until it is negative, or until its dual shows that it cannot be. */
+/** Phase one: lowers the shift until the point needs none, or until the dual shows that every point does. */
 async function findInterior(start: Iterate, original: Reduced, run: KypRun): Promise<Iterate | KypOutcome> {
   if (start.condition > SINGULAR_GRAMIAN) return { kind: "point", breakdown: GRAMIAN };
   const path = new Path(start, start.degree / start.objective);
   let proof: KypOutcome | undefined;
   for (;;) {
     const { x, objective: shift, reduced } = path.point;
-    const inside = shift < 0 ? original.at(x.slice(0, -1)) : undefined;
+    // A thin set is often entered long before the shift is negative.
+    const inside = path.point === start ? undefined : original.at(x.slice(0, -1));
     if (inside instanceof Iterate) return inside;
     path.examine();
     const cells = [shift, path.t, path.decrement, reduced.riccatiSolves + original.riccatiSolves];
