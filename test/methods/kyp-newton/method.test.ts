@@ -49,8 +49,13 @@ describe("kyp-newton", () => {
 
   it("lets P >> 0 decide the optimum", async () => {
     // 2 P + P² <= 1 - mu has a root up to mu = 2, and one that is not negative up to mu = 1.
-    const text =
-      "var P[1, 1] symmetric\nvar mu\nparam A = eye(1)\nmaximize mu\nsubject to\n  [A' * P + P * A + (mu - 1) * A, P; P, -A] << 0\n";
+    const text = `var P[2, 2] symmetric
+var mu
+param A = diag([1, 2])
+maximize mu
+subject to
+  [A' * P + P * A + (mu - 1) * eye(2), P; P, -eye(2)] << 0
+`;
     await expectOptimum(text, 2, NEWTON);
     await expectOptimum(`${text}  P >> 0`, 1, NEWTON);
   });
@@ -87,6 +92,7 @@ subject to
 
   it.each([
     ["infeasible", `minimize g\n${GAIN}  g <= 20`],
+    ["infeasible", `var free\nminimize g\n${GAIN}  g <= 20\n  free >= 1\n  P >> 0`],
     ["unbounded", `maximize g\n${GAIN}`],
   ])("proves a problem %s", async (status, text) => {
     expect((await solveWithLog(OSCILLATOR + text, NEWTON)).result.status).toBe(status);

@@ -7,6 +7,18 @@ import { emptyExpansion, type Expansion } from "./derivatives";
 import { PlainBarrier, spansOf } from "./plain-barrier";
 import { RiccatiBarrier, type Obstacle } from "./riccati-barrier";
 
+const REFINEMENTS = 4;
+
+interface DenseDual extends KypDual {
+  readonly others: ReturnType<PlainBarrier["dual"]>;
+}
+
+/** A dual, what it leaves of the objective's slope, and the size of the part of that which no equality takes up. */
+interface Estimate extends DenseDual {
+  readonly residual: Float64Array;
+  readonly error: number;
+}
+
 /** A problem with P eliminated: a smooth convex objective and a barrier, both in the multipliers alone. */
 export class Reduced {
   readonly equalities: EliminatedRows;
@@ -88,34 +100,54 @@ export class Iterate {
     if (order === 0) return equalities.direction(step);
     const factor = equalities.curvature(barrier.hessian.plus(objective.hessian, t).data);
     const floors = step.map((_, i) => Number.EPSILON * Math.abs(factor[i * order + i]));
-    guardedCholesky(factor, order, floors, floors.map((floor) => 100 * floor));
+    guardedCholesky(
+      factor,
+      order,
+      floors,
+      floors.map((floor) => 100 * floor),
+    );
     solveLower(factor, order, step);
     solveLowerTransposed(factor, order, step);
     return equalities.direction(step);
   }
 
-  /** The Newton step makes the multipliers cancel x, so the point need only be near the centre for t. */
-  dual(t: number): KypDual {
-    const step = this.newtonStep(t, this.gradient(t));
-    let best = this.dualAfter(t, step);
-    if (maxAbs(best.error) > 1e-12 * Math.max(1, maxAbs(this.plain.slope))) {
-      addScaled(step, t, this.newtonStep(t, best.residual));
-      const refined = this.dualAfter(t, step);
-      if (maxAbs(refined.error) < maxAbs(best.error)) best = refined;
+  /**
+   * The Newton step makes the multipliers cancel x, so the point need only be near the centre for t. Further steps
+   * take up rounding errors. They add only a change, since computing the whole again would bring as many new ones.
+   */
+  dual(t: number): DenseDual {
+    let best = this.dualAfter(t, this.newtonStep(t, this.gradient(t)));
+    const enough = 1e-14 * Math.max(1, maxAbs(this.plain.slope));
+    for (let round = 0; round < REFINEMENTS && best.error > enough; round++) {
+      const step = this.newtonStep(t, best.residual).map((entry) => t * entry);
+      const refined = this.dualAfter(t, step, best);
+      if (!(refined.error < best.error / 2)) break;
+      best = refined;
     }
-    this.reduced.equalities.addMultipliers(best.dual.others.z, best.residual);
-    return best.dual;
+    this.reduced.equalities.addMultipliers(best.others.z, best.residual);
+    return { others: best.others, blocks: best.blocks };
   }
 
-  private dualAfter(t: number, step: Float64Array): { dual: KypDual; residual: Float64Array; error: Float64Array } {
+  private dualAfter(t: number, step: Float64Array, earlier?: Estimate): Estimate {
     const { problem, equalities, pull } = this.reduced;
-    const others = this.plain.dual(t, step);
-    const blocks = this.blocks.map((block) => block.dual(t, step));
-    const residual = this.plain.slope.map((entry, i) => entry + (pull * (this.x[i] + step[i])) / t);
-    if (problem.others.rest.P) addSparseTransposedProduct(residual, 1, problem.others.rest.P, step);
-    addSparseTransposedProduct(residual, -1, problem.others.rest.A, others.z);
+    const { A, P } = problem.others.rest;
+    const base = earlier ? 0 : 1;
+    const others = this.plain.dual(t, step, base);
+    const blocks = this.blocks.map((block) => block.dual(t, step, base));
+    const residual = earlier?.residual.slice() ?? this.plain.slope.map((entry, i) => entry + (pull * this.x[i]) / t);
+    addScaled(residual, pull / t, step);
+    if (P) addSparseTransposedProduct(residual, 1, P, step);
+    addSparseTransposedProduct(residual, -1, A, others.z);
     problem.others.blocks.forEach((pencil, k) => addScaled(residual, -1, pencil.innerDense(others.matrices[k].dense)));
     problem.blocks.forEach(({ M }, k) => addScaled(residual, -1, M.innerDense(blocks[k].Z)));
-    return { dual: { others, blocks }, residual, error: equalities.slope(residual) };
+    const estimate = { others, blocks, residual, error: maxAbs(equalities.slope(residual)) };
+    const sums = arraysOf(estimate);
+    if (earlier) arraysOf(earlier).forEach((array, k) => addScaled(sums[k], 1, array));
+    return estimate;
   }
+}
+
+export function arraysOf({ others, blocks }: DenseDual): Float64Array[] {
+  const ofBlocks = blocks.flatMap(({ Z, ofDefinite }) => (ofDefinite ? [Z, ofDefinite] : [Z]));
+  return [others.z, ...others.matrices.map(({ dense }) => dense), ...ofBlocks];
 }

@@ -44,7 +44,9 @@ export class PlainBarrier {
       cones.push({ from, to, determinant: (slack[from] - length) * (slack[from] + length) });
     }
     const blocks = problem.blocks.map((pencil) => definite(valueAt(pencil, x)));
-    return blocks.every((block) => block !== undefined) ? new PlainBarrier(problem, cones, blocks, slack, x) : undefined;
+    return blocks.every((block) => block !== undefined)
+      ? new PlainBarrier(problem, cones, blocks, slack, x)
+      : undefined;
   }
 
   private constructor(
@@ -98,12 +100,17 @@ export class PlainBarrier {
     });
   }
 
-  /** The multipliers at weight t, to first order a step further on. Those of the equalities are left at zero. */
-  dual(t: number, step: Float64Array): { z: Float64Array; matrices: { dense: Float64Array }[] } {
-    const z = this.bend(step).map((change, row) => (this.z[row] - change) / t);
+  /** The multipliers at weight t, as `RiccatiBarrier.dual` gives them. Those of the equalities are left at zero. */
+  dual(t: number, step: Float64Array, base: 0 | 1): { z: Float64Array; matrices: { dense: Float64Array }[] } {
+    const z = this.bend(step).map((change, row) => (base * this.z[row] - change) / t);
     const matrices = this.blocks.map(({ inverse }, k) => {
       const change = inverse.around(valueAt(this.problem.blocks[k], step, 0));
-      return { dense: inverse.plus(change, -1).symmetrized(0.5 / t).data };
+      return {
+        dense: inverse
+          .scaled(base)
+          .plus(change, -1)
+          .symmetrized(0.5 / t).data,
+      };
     });
     return { z, matrices };
   }

@@ -132,8 +132,11 @@ export class RiccatiBarrier {
     }
   }
 
-  /** The dual matrices that the gradient at weight t consists of, to first order a step further on. */
-  dual(t: number, step: Float64Array): { Z: Float64Array; ofDefinite?: Float64Array } {
+  /**
+   * The dual matrices that the gradient at weight t consists of, to first order a step further on. With a `base`
+   * of 0, only their change along the step.
+   */
+  dual(t: number, step: Float64Array, base: 0 | 1): { Z: Float64Array; ofDefinite?: Float64Array } {
     const { B, N, Y, closedLoop, ofR, ofY, ofP } = this.solution;
     const { states: n, inputs: m, A, M } = this.block;
     const { V, U, ofCost, ofBarrier } = this.adjoint();
@@ -144,14 +147,23 @@ export class RiccatiBarrier {
     const dT = V.times(dY).plus(inInputs(push), -1);
     const dU = lyapunov(closedLoop, U.times(B).times(dK).symmetrized(-1).plus(ofY.inverse.around(dY), -1), "observe");
     // The linear parts of V X V' + T U T' + inv(R), but for the change of X.
-    const ofLargest = V.plus(inInputs(dK), -2).times(X).times(V, "right");
-    const ofSmallest = T.plus(dT, 2).times(U).plus(T.times(dU)).times(T, "right");
-    const ofInputs = ofR.inverse.plus(ofR.inverse.around(dR), -1).placed(n, n, n + m, n + m);
-    const Z = ofLargest.plus(ofSmallest).plus(ofInputs).symmetrized(0.5 / t);
-    const ofDefinite = ofP?.inverse.plus(ofP.inverse.around(dP), -1).symmetrized(0.5 / t);
+    const ofLargest = V.scaled(base).plus(inInputs(dK), -2).times(X).times(V, "right");
+    const ofSmallest = T.scaled(base).plus(dT, 2).times(U).plus(T.times(dU)).times(T, "right");
+    const ofInputs = ofR.inverse
+      .scaled(base)
+      .plus(ofR.inverse.around(dR), -1)
+      .placed(n, n, n + m, n + m);
+    const Z = ofLargest
+      .plus(ofSmallest)
+      .plus(ofInputs)
+      .symmetrized(0.5 / t);
+    const ofDefinite = ofP?.inverse
+      .scaled(base)
+      .plus(ofP.inverse.around(dP), -1)
+      .symmetrized(0.5 / t);
     // X changes by whatever makes P cancel, which takes up the rounding errors of the other parts too.
     const flow = new Matrix(n, n, A).times(Z.part(0, n, 0, n)).plus(B.times(Z.part(n, m, 0, n)));
-    const left = flow.symmetrized().plus(this.cost, -1);
+    const left = flow.symmetrized().plus(this.cost, -base);
     const dX = lyapunov(closedLoop, ofDefinite ? left.plus(ofDefinite) : left, "reach");
     return { Z: Z.plus(V.around(dX)).symmetrized(0.5).data, ofDefinite: ofDefinite?.data };
   }

@@ -1,7 +1,7 @@
 import type { KypDual, KypOutcome, KypPoint, KypProblem } from "../../../forms/kyp/problem";
 import { maxAbs } from "../../../linalg/vector";
 import type { KypRun } from "../kyp-method";
-import { Iterate, Reduced } from "./iterate";
+import { arraysOf, Iterate, Reduced } from "./iterate";
 import { Path } from "./path";
 import { ampleShift, shiftedProblem } from "./shifted";
 
@@ -16,6 +16,11 @@ const ENDLESS_FALL = 1e12;
 const REFUSALS = 3;
 
 const GRAMIAN = "the controllability Gramian is nearly singular, so the inputs barely reach some states";
+
+interface Centre {
+  readonly point: Iterate;
+  readonly t: number;
+}
 
 export async function solveByNewton(problem: KypProblem, run: KypRun): Promise<KypOutcome> {
   const count = problem.others.rest.c.length;
@@ -39,7 +44,9 @@ export async function solveByNewton(problem: KypProblem, run: KypRun): Promise<K
 async function findInterior(start: Iterate, original: Reduced, run: KypRun): Promise<Iterate | KypOutcome> {
   if (start.condition > SINGULAR_GRAMIAN) return { kind: "point", breakdown: GRAMIAN };
   const path = new Path(start, start.degree / start.objective);
-  let proof: KypOutcome | undefined;
+  let refuting: Centre | undefined;
+  const failure = (breakdown: string): KypOutcome =>
+    refuting ? { kind: "infeasible", dual: contradictionAt(refuting) } : { kind: "point", breakdown };
   for (;;) {
     const { x, objective: shift, reduced } = path.point;
     // A thin set is often entered long before the shift is negative.
@@ -49,16 +56,12 @@ async function findInterior(start: Iterate, original: Reduced, run: KypRun): Pro
     const cells = [shift, path.t, path.decrement, reduced.riccatiSolves + original.riccatiSolves];
     if (!(await run.step({ cells }))) return { kind: "point" };
     if (!path.isCentred) {
-      if (!path.correct()) return proof ?? { kind: "point", breakdown: whyStalled(path) };
+      if (!path.correct()) return failure(whyStalled(path));
       continue;
     }
-    if (path.gap < shift / 2) {
-      proof = { kind: "infeasible", dual: path.point.dual(path.t) };
-      // What the pull on x leaves uncancelled.
-      if ((reduced.pull * maxAbs(x)) / path.t < 1e-12 * shift) return proof;
-    }
-    if (path.gap < 1e-13 * start.objective)
-      return proof ?? { kind: "point", breakdown: "no point meets the constraints strictly" };
+    if (path.gap < shift / 2) refuting = { point: path.point, t: path.t };
+    if (path.gap < 1e-12 * (refuting ? shift : start.objective))
+      return failure("no point meets the constraints strictly");
     path.predict(Infinity);
   }
 }
@@ -68,12 +71,12 @@ async function minimize(start: Iterate, run: KypRun, earlierSolves: number): Pro
   if (start.condition > SINGULAR_GRAMIAN) return { kind: "point", ...from, breakdown: GRAMIAN };
   const firstValue = start.objective;
   const path = new Path(start, start.degree / Math.max(1, Math.abs(firstValue)));
-  let centre: { point: Iterate; t: number } | undefined;
+  let centre: Centre | undefined;
   const ending = (breakdown?: string): KypOutcome => {
     const point = centre && centre.point.objective - path.point.objective < run.tol ? centre.point : path.point;
     return { kind: "point", ...primalOf(point), dual: centre?.point.dual(centre.t), breakdown };
   };
-  for (let refusals = 0; ; ) {
+  for (let refusals = 0; ;) {
     path.examine();
     const { point, t, gap, isCentred } = path;
     const upper = point.objective;
@@ -94,6 +97,15 @@ async function minimize(start: Iterate, run: KypRun, earlierSolves: number): Pro
     }
     path.predict(excess < 0.9 ? 10 : 2 * excess);
   }
+}
+
+/** A contradiction must cancel each unknown relative to its own terms, so what only tends to zero is made zero. */
+function contradictionAt({ point, t }: Centre): KypDual {
+  const dual = point.dual(t);
+  const arrays = arraysOf(dual);
+  const negligible = 1e-11 * Math.max(...arrays.map(maxAbs));
+  for (const array of arrays) array.set(array.map((entry) => (Math.abs(entry) < negligible ? 0 : entry)));
+  return dual;
 }
 
 function whyStalled({ point }: Path): string {
