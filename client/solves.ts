@@ -3,6 +3,7 @@ import type { ProgressParams, SolveResponse, ViewParams } from "../server/protoc
 import type { SolveRecord } from "./panel/record";
 import type { ResultsPanel } from "./panel/results-panel";
 import type { ProblemDocument } from "./problem-document";
+import { runningHeadline } from "./running-headline";
 import { lostResponse, type ServerConnection } from "./server-connection";
 import type { StatusBar } from "./status-bar";
 
@@ -13,13 +14,6 @@ export interface RunningSolve {
   headline: string;
   isStopping?: boolean;
   record: SolveRecord;
-}
-
-/** ", bound 12" in a search for whole values, where the objective is that of the incumbent. */
-function boundOfSearch(event: ProgressParams["event"]): string {
-  if (event.kind !== "iteration" || !event.method.startsWith("branch-and-")) return "";
-  const bound = event.lower === event.objective ? event.upper : event.lower;
-  return bound === undefined ? "" : `, bound ${Number(bound.toPrecision(6))}`;
 }
 
 /** Starts and cancels solves, and shows them in the log, the status bar and the results panel. */
@@ -71,7 +65,7 @@ export class Solves {
     const solve = this.oldestOf(uri);
     if (!solve) return;
     if (isLogged) this.write(solve, event.text);
-    solve.headline = headline === undefined ? solve.headline : headline + boundOfSearch(event);
+    solve.headline = runningHeadline({ event, headline }) ?? solve.headline;
     solve.record.progress(event);
     this.showRunning();
   }

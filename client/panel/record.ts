@@ -3,7 +3,7 @@ import type { Uri } from "vscode";
 import type { Outline, Picture, ProgressParams, Result, SolveResponse, ViewEvent } from "../../server/protocol";
 import type { Group, Summary } from "./messages";
 import { standingOf, type Iteration } from "./summary";
-import { dualTables, variableTables, type Table } from "./tables";
+import { dualTables, factorTables, variableTables, type Table } from "./tables";
 
 export type Part = "summary" | "problem" | "figures" | "tables";
 
@@ -54,11 +54,11 @@ export class SolveRecord {
 
   end(response: SolveResponse): void {
     this.response = response;
-    const { variables = {}, constraints = [], attributes = [] } = this.result ?? {};
+    const { variables = {}, constraints = [], attributes = [], factors } = this.result ?? {};
     const declarations = attributes.map((attribute) => ({ ...attribute, name: `${attribute.name} as declared` }));
     this.tables = {
-      variables: variableTables(variables, this.outline),
-      duals: dualTables([...constraints, ...declarations], this.outline),
+      variables: [...variableTables(variables, this.outline), ...factorTables(factors, "variable", this.outline)],
+      duals: [...dualTables([...constraints, ...declarations], this.outline), ...factorTables(factors, "dual")],
     };
     // The plots of an iterate must not pass for those of a result that has no point.
     if (this.picture?.values) this.picture = undefined;

@@ -1,5 +1,5 @@
 // The numbers of a result as tables that are read a page at a time. Nothing here copies a whole variable.
-import type { ActivePoint, ConstraintResult, Numbers, Outline } from "../../server/protocol";
+import type { ActivePoint, ConstraintResult, Numbers, Outline, Result } from "../../server/protocol";
 import { PAGE, type TableAddress, type TablePage } from "./messages";
 
 export interface Table {
@@ -55,7 +55,7 @@ function labelsOf(name: string, value: Numbers): string[] {
 }
 
 /** The points of one statement may differ in their indices, when it holds several maxima. */
-function activeTable(name: string, line: number, active: ActivePoint[]): Table {
+function activeTable(name: string, line: number, active: ActivePoint[], noun: string): Table {
   const fieldsOf = ({ at, multiplier }: ActivePoint): [string, Numbers][] => [
     ...Object.entries(at),
     ["multiplier", multiplier],
@@ -71,7 +71,7 @@ function activeTable(name: string, line: number, active: ActivePoint[]): Table {
     name,
     line,
     value: active,
-    caption: count(active.length, "active point", "active points"),
+    caption: count(active.length, `active ${noun}`, `active ${noun}s`),
     dimensions: 2,
     rows: active.length,
     columns: labels.length,
@@ -91,12 +91,25 @@ export function variableTables(values: Record<string, Numbers>, outline?: Outlin
 export function dualTables(constraints: readonly ConstraintResult[], outline?: Outline): Table[] {
   const families = new Map(outline?.families.map(({ name, line, members }) => [`${line} ${name}`, members]));
   return constraints.flatMap(({ name, line, dual, active }) => {
-    if (active) return activeTable(name, line, active);
+    if (active) return activeTable(name, line, active, outline?.scannedLines.includes(line) ? "member" : "point");
     if (dual === undefined) return [];
     const table = arrayTable(name, dual, line);
     const members = families.get(`${line} ${name}`);
     return members?.length === table.rows ? { ...table, rowLabel: (index: number) => members[index] } : table;
   });
+}
+
+/** Each matrix that the result gives as factors, as the V of V V', under a name that is not the matrix's own. */
+export function factorTables(factors: Result["factors"] = [], kind: "variable" | "dual", outline?: Outline): Table[] {
+  return factors
+    .filter(({ of }) => of === kind)
+    .map(({ name, line, order, vectors }) => {
+      const declared = kind === "variable" ? outline?.variables.find((one) => one.name === name) : undefined;
+      // The zero matrix has no vectors, and a table needs a column.
+      const V = Array.from({ length: order }, (_, i) => (vectors.length > 0 ? vectors.map((v) => v[i]) : [0]));
+      const table = arrayTable(`${name} factor`, V, line, [declared?.origin[0] ?? 1, 1]);
+      return { ...table, caption: `V, ${table.caption}, where ${kind === "dual" ? "the dual" : name} is V V'` };
+    });
 }
 
 /** A position within a length, whatever was asked for. */

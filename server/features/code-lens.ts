@@ -3,6 +3,7 @@ import type { TextDocument } from "vscode-languageserver-textdocument";
 import { hasError } from "../../solver/engine/load";
 import { problemClass } from "../../solver/forms/structure";
 import { renderHeadline } from "../../solver/report/headline";
+import { kypLabel } from "../../solver/service/kyp-label";
 
 import type { LastResults } from "../last-results";
 import type { Sources } from "../sources";
@@ -34,8 +35,10 @@ export function serveCodeLenses(
       results.isRunning(uri) ? { title: "Cancel", command: cancel } : { title: "Solve", command: solve },
     ];
     // With an error, part of the problem is missing and its class would be a guess.
-    if (problem && !hasError(findings) && !problem.structure.isPartial)
-      shown.push({ title: problemClass(problem.instance, problem.structure), command: "" });
+    if (problem && !hasError(findings) && !problem.structure.isPartial) {
+      for (const title of [problemClass(problem.instance, problem.structure), kypLabel(problem.instance)])
+        if (title) shown.push({ title, command: "" });
+    }
     if (last)
       shown.push({ title: `${renderHeadline(last.result)}${last.isStale ? " (stale)" : ""}`, command: showResults });
     const range = Range.create(headLine - 1, 0, headLine - 1, 0);

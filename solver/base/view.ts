@@ -34,6 +34,8 @@ export interface CurvePlot extends PlotBase {
   /** Whether x counts things. */
   isDiscrete?: boolean;
   isLogarithmic?: boolean;
+  /** Whether x is an angular frequency. Its axis is then logarithmic, and the marks are critical frequencies. */
+  isFrequency?: boolean;
 }
 
 export interface HeatMap extends PlotBase {
@@ -49,7 +51,7 @@ export interface HeatMap extends PlotBase {
 export type Plot = CurvePlot | HeatMap;
 
 export interface Figure {
-  topic: "definition" | "constraint" | "spectrum" | "convergence";
+  topic: "definition" | "constraint" | "frequency" | "spectrum" | "convergence";
   title: string;
   line?: number;
   note?: string;
@@ -65,6 +67,8 @@ export interface Outline {
   variables: { name: string; line: number; origin: readonly [number, number] }[];
   /** The indices of each member, as in "i = 1, j = 2", for families of moderate size. */
   families: { name: string; line: number; members: string[] }[];
+  /** The lines of the families that are scanned, whose result lists the active members only. */
+  scannedLines: number[];
 }
 
 export interface Picture {

@@ -14,6 +14,7 @@ import { announceWork, type Allowance } from "../model/work";
 import { Prover } from "../separation/proof/prover";
 import { dimensionOf, piecesOf } from "../separation/region";
 import { MOST_INDEX_DIMENSIONS, spreadPoints } from "../separation/scan";
+import { kypFindings } from "./kyp";
 import { unconstrainedFindings, unusedFindings } from "./unused";
 import { zeroSolutionFindings } from "./zero-solution";
 
@@ -74,30 +75,32 @@ function emptySetFindings(statement: StatementOf<"constraint">, blocks: readonly
 }
 
 /** A fault in the numbers is reported by the solve that runs into it. */
-function unlessFaulty(allowance: Allowance, lint: () => Finding[]): Finding[] {
+export function unlessFaulty<T>(allowance: Allowance, task: () => T): T | undefined {
   try {
-    return allowance.attempt(lint) ?? [];
+    return allowance.attempt(task);
   } catch (error) {
-    if (error instanceof InputError) return [];
+    if (error instanceof InputError) return undefined;
     throw error;
   }
 }
 
 export function lintFindings(analysis: Analysis, instance: Instance, allowance: Allowance): Finding[] {
   const { tree, model, blocks, isWhole } = analysis;
+  const tried = (lint: () => Finding[]): Finding[] => unlessFaulty(allowance, lint) ?? [];
   const blocksAt = new Map(model.constraints.map(({ at }) => [at, [] as Block[]]));
   for (const block of blocks) blocksAt.get(block.constraint.at)?.push(block);
   for (const { constraint } of analysis.families) blocksAt.delete(constraint.at);
   const ofStatements = tree.statements.flatMap((statement) => {
     const own = blocksAt.get(statement.at);
     if (statement.kind !== "constraint" || !own) return [];
-    return unlessFaulty(allowance, () => [...entrywiseFindings(statement, own), ...emptySetFindings(statement, own)]);
+    return tried(() => [...entrywiseFindings(statement, own), ...emptySetFindings(statement, own)]);
   });
   return [
     ...ofStatements,
     ...unusedFindings(analysis),
-    ...unlessFaulty(allowance, () => unconstrainedFindings(analysis, instance)),
+    ...tried(() => unconstrainedFindings(analysis, instance)),
     // What was left out of the model may be what rules zero out.
-    ...(isWhole ? unlessFaulty(allowance, () => zeroSolutionFindings(instance)) : []),
+    ...(isWhole ? tried(() => zeroSolutionFindings(instance)) : []),
+    ...(isWhole ? tried(() => kypFindings(instance)) : []),
   ];
 }

@@ -65,8 +65,11 @@ export function legendEntry(swatch: string, text: string, colour?: string): HTML
   return span("entry", sample, text);
 }
 
-export function marksEntry({ length }: readonly Mark[]): HTMLElement | false {
-  return length > 0 && legendEntry("points mark", `${length} active point${length === 1 ? "" : "s"}`);
+export function marksEntry(
+  { length }: readonly Mark[],
+  [one, many] = ["active point", "active points"],
+): HTMLElement | false {
+  return length > 0 && legendEntry("points mark", `${length} ${length === 1 ? one : many}`);
 }
 
 function moveCursor(chart: uPlot, event: KeyboardEvent, isMap = false): void {

@@ -49,8 +49,24 @@ const LOGARITHMIC_TICKS: uPlot.Axis = {
   values: (_, ticks) => ticks.map((tick) => tick.toExponential().replace("+", "").replace("-", "−")),
 };
 
+/** Whole powers of ten, or finer steps once a zoom leaves too few of them. */
+function frequencyTicks(_: uPlot, __: number, least: number, most: number): number[] {
+  const [low, high] = [Math.floor(Math.log10(least)), Math.ceil(Math.log10(most))];
+  const stride = Math.ceil((high - low) / 10);
+  const powers = Array.from({ length: high - low + 1 }, (_, k) => low + k).filter((power) => power % stride === 0);
+  const step = 10 ** Math.floor(Math.log10((most - least) / 2));
+  const even = Array.from({ length: 21 }, (_, k) => (Math.ceil(least / step) + k) * step);
+  const choices = [[1], [1, 2, 5]].map((leads) =>
+    powers.flatMap((power) => leads.map((lead) => Number(`${lead}e${power}`))),
+  );
+  const inView = [...choices, even.filter((_, k) => k % 3 === 0), even].map((ticks) =>
+    ticks.filter((tick) => least <= tick && tick <= most),
+  );
+  return inView.find(({ length }) => length >= 3) ?? inView[3];
+}
+
 export function curvesDrawing(plot: CurvePlot, height: number): Drawing {
-  const { x, series, marks, bands, isDiscrete, isLogarithmic } = plot;
+  const { x, series, marks, bands, isDiscrete, isLogarithmic, isFrequency } = plot;
   const lines = series.filter(({ style }) => style !== "limit");
   const colourOf = (one: Series): string =>
     themeColour(one.style === "limit" ? "limit" : COLOURS[lines.indexOf(one) % COLOURS.length]);
@@ -64,18 +80,32 @@ export function curvesDrawing(plot: CurvePlot, height: number): Drawing {
   const entries = series.map((one) => legendEntry(dashed(one), one.label, colourOf(one)));
   return {
     data: [x, ...series.map(({ y }) => y)],
-    legend: box("legend", ...entries, marksEntry(marks), bands && legendEntry("band", "bands"), readout),
+    legend: box(
+      "legend",
+      ...entries,
+      marksEntry(marks, isFrequency ? ["critical frequency", "critical frequencies"] : undefined),
+      bands && legendEntry("band", "bands"),
+      readout,
+    ),
     options: {
       height,
       cursor: { y: false },
       scales: {
-        x: { time: false, range: (_, from, to) => (isDiscrete || from === to ? [from - 0.5, to + 0.5] : [from, to]) },
+        x: {
+          time: false,
+          distr: isFrequency ? 3 : 1,
+          range: (_, from, to) => (isDiscrete || from === to ? [from - 0.5, to + 0.5] : [from, to]),
+        },
         y: isLogarithmic
           ? { distr: 3, range: (_, least, most) => uPlot.rangeLog(least ?? 1, most ?? 10, 10, true) }
           : { range: paddedRange },
       },
       axes: [
-        { ...axis("x", plot.xLabel), ...(isDiscrete && { incrs: WHOLE_STEPS, space: 32 }) },
+        {
+          ...axis("x", plot.xLabel),
+          ...(isDiscrete && { incrs: WHOLE_STEPS, space: 32 }),
+          ...(isFrequency && { splits: frequencyTicks, filter: LOGARITHMIC_TICKS.filter }),
+        },
         { ...axis("y"), ...(isLogarithmic && LOGARITHMIC_TICKS) },
       ],
       series: [{}, ...series.map((one) => seriesOptions(one, colourOf(one), lines.indexOf(one)))],

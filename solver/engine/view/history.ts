@@ -16,6 +16,8 @@ export class History {
   private stride = 1;
   private count = 0;
   private last?: Row;
+  /** In a search for whole values, the bound that is not the incumbent itself. */
+  searchBound?: "lower" | "upper";
 
   add(iteration: number, figures: IterationFigures): void {
     // A solve that begins again, as it does with finer quadrature, counts from the start.
@@ -55,8 +57,12 @@ export class History {
       "lower bound": (row: Row) => row.lower,
       "upper bound": (row: Row) => row.upper,
     };
+    const { searchBound } = this;
+    const standing = searchBound
+      ? figure("incumbent and bound", { incumbent: values.objective, bound: (row) => row[searchBound] }, false)
+      : figure("objective and bounds", values, false);
     return [
-      ...figure("objective and bounds", values, false).map((one) => ({ ...one, note: UNVERIFIED })),
+      ...standing.map((one) => ({ ...one, note: UNVERIFIED })),
       ...figure("gap and violation", { violation: (row) => positive(row.violation), "relative gap": gap }, true),
     ];
   }

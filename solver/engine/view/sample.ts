@@ -12,6 +12,8 @@ export type Probe = (point: ArrayLike<number>) => number[];
 export interface Scene {
   readonly x: Float64Array;
   readonly contacts: readonly Contact[];
+  /** Whether the solve is over, so that the picture holds up no iteration. */
+  readonly isLast: boolean;
   /** False once only the bare minimum should still be drawn. */
   hasTime(): boolean;
 }

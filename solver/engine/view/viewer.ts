@@ -11,6 +11,7 @@ import type { Verdict } from "../../verify/verify";
 import { asNumbers, contactPoints, groupedBy } from "../constraint-results";
 import { constraintSubjects } from "./constraints";
 import { definitionSubjects } from "./definitions";
+import { frequencySubjects } from "./frequency";
 import { History } from "./history";
 import type { Contact, Scene } from "./sample";
 import { spectrumSubjects } from "./spectra";
@@ -81,10 +82,20 @@ export class Viewer {
     this.subjects = [
       ...(analysis ? definitionSubjects(source, analysis.elaborator) : []),
       ...constraintSubjects(source),
+      ...frequencySubjects(source),
       ...spectrumSubjects(this.variables),
     ];
     const variables = this.variables.map(({ name, at, origin }) => ({ name, line: at.line, origin }));
-    this.emit({ kind: "outline", statements: typeset(statements), variables, families: familiesOf(instance) });
+    const scannedLines = instance.families.map(({ constraint }) => constraint.at.line);
+    this.emit({
+      kind: "outline",
+      statements: typeset(statements),
+      variables,
+      families: familiesOf(instance),
+      scannedLines,
+    });
+    if (this.variables.some(({ integer }) => integer))
+      this.history.searchBound = instance.model.objective?.sense === "maximize" ? "upper" : "lower";
     this.due = performance.now() + pauseAfter(0);
   }
 
@@ -110,7 +121,7 @@ export class Viewer {
     if (!x?.every(Number.isFinite)) return { kind: "picture", figures: this.history.figures(), omitted: 0 };
     for (const subject of this.subjects.slice(0, MOST.figures)) {
       if (!isWithin(EFFORT.giveUp * effort)) break;
-      figures.push(figureOf(subject, { x, contacts, hasTime: () => isWithin(effort) }));
+      figures.push(figureOf(subject, { x, contacts, isLast: effort === EFFORT.last, hasTime: () => isWithin(effort) }));
     }
     return {
       kind: "picture",
