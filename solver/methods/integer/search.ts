@@ -48,9 +48,12 @@ export function withoutObjective({ instance, structure }: Problem): Problem {
   return { instance: { ...instance, model: { ...instance.model, objective: undefined } }, structure };
 }
 
-/** Counts an iteration for each node, and for each further line, since a plot needs the numbers to rise. */
+/** Counts an iteration for each node. */
 class SearchLog {
   iterations = 0;
+  /** It rises with every line, as a plot needs, and how many lines there are depends on the clock. */
+  private line = 0;
+
   private nodes = 0;
 
   constructor(private readonly run: Run) {}
@@ -62,10 +65,12 @@ class SearchLog {
     const [objective, limit] = [shown(incumbent?.cost), shown(bound)];
     const gap = objective === undefined || limit === undefined ? undefined : relativeGap(objective, limit);
     const [lower, upper] = sense > 0 ? [limit, objective] : [objective, limit];
-    this.iterations += Math.max(1, nodes - this.nodes);
+        this.iterations += Math.max(0, nodes - this.nodes);
+    this.line = Math.max(this.line + 1, this.iterations);
+
     this.nodes = nodes;
     const cells = [objective, limit, gap, nodes, lazyRows];
-    this.run.iteration(this.iterations, cells, { objective, lower, upper }, incumbent && (() => incumbent.x));
+    this.run.iteration(this.line, cells, { objective, lower, upper }, incumbent && (() => incumbent.x));
   }
 }
 
