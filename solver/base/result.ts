@@ -31,6 +31,8 @@ export interface ConstraintResult {
   dual?: Numbers | Numbers[];
   /** For a constraint over a continuum. */
   active?: ActivePoint[];
+  /** Where a lower level was solved: its worst index point, and the violation there, which is negative if slack. */
+  worst?: { at: Record<string, Numbers>; value: number };
 }
 
 /** Whether some feasible point is strictly inside every cone, nonlinear and semi-infinite constraint. */

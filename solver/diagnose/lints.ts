@@ -7,13 +7,13 @@ import { constraintName, type Analysis } from "../language/analyse";
 import { rewriting } from "../language/fixes";
 import { ungrouped, type StatementOf } from "../language/syntax/tree";
 import { scalar } from "../model/build";
-import { Degree, conditionNodes, sizeOf, type Node } from "../model/graph";
+import {  sizeOf, type Node } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
 import { findAsymmetry } from "../model/sampling";
 import { announceWork, type Allowance } from "../model/work";
 import { Prover } from "../separation/proof/prover";
-import { dimensionOf, piecesOf } from "../separation/region";
-import { MOST_INDEX_DIMENSIONS, spreadPoints } from "../separation/scan";
+import { canBeScanned, piecesOf } from "../separation/region";
+import {  spreadPoints } from "../separation/scan";
 import { kypFindings } from "./kyp";
 import { unconstrainedFindings, unusedFindings } from "./unused";
 import { zeroSolutionFindings } from "./zero-solution";
@@ -56,8 +56,7 @@ function entrywiseFindings(statement: StatementOf<"constraint">, blocks: readonl
 }
 
 function hasNoPoints({ domain }: Block): boolean {
-  if (!domain?.where || dimensionOf(domain) > MOST_INDEX_DIMENSIONS) return false;
-  if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) return false;
+  if (!domain?.where || !canBeScanned(domain)) return false;
   if (piecesOf(domain).length === 0) return true;
   if (spreadPoints(domain, SAMPLES).length > 0) return false;
   announceWork(PROOF_WORK);

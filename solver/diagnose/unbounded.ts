@@ -4,6 +4,7 @@ import { largestMagnitude } from "../base/vectors";
 import { listed } from "../base/wording";
 import { columnOf, sizeOf, type Variable } from "../model/graph";
 import type { Instance } from "../model/instance";
+import { needsLowerLevel } from "../separation/violation";
 import type { Assessment } from "../verify/assess";
 import { isImprovingRay } from "../verify/ray";
 import { entryName, shortList } from "./entry-names";
@@ -60,7 +61,7 @@ export function explainUnboundedness({
 }: Pick<Solution, "instance" | "verdict">): Finding[] {
   if (!point || !given) return [];
   const { variables, objective } = instance.model;
-  const ray = sparserRay(instance, point, given);
+  const ray = instance.blocks.some(needsLowerLevel) ? given : sparserRay(instance, point, given);
   const moving = variables.filter(
     ({ role, offset, count }) => role !== "stand-in" && ray.subarray(offset, offset + count).some((step) => step !== 0),
   );

@@ -1,4 +1,5 @@
 import { structureOf } from "../forms/structure";
+import { withWorstCases } from "../methods/lower-level/verified";
 import type { Run } from "../methods/method";
 import { METHODS, refusalOf } from "../methods/registry";
 import { ROW_GENERATION } from "../methods/row-generation/method";
@@ -54,7 +55,7 @@ export class Workbench {
       iteration: () => void iterations++,
       proceed: () => iterations < MOST_ITERATIONS && this.run.proceed(),
     };
-    const candidate = await method.run(problem, quiet);
+    const candidate = await withWorstCases(instance, await method.run(problem, quiet), this.run);
     await this.checkpoint();
     return { instance, candidate, verdict: verify(instance, candidate, tol) };
   }

@@ -4,9 +4,10 @@ import { listed, quoted } from "../base/wording";
 import { variablesIn } from "../forms/chord";
 import { PartMaker } from "../forms/parts";
 import { Evaluator, bindingsAt } from "../model/evaluate";
-import { Degree, conditionNodes, type Node, type Variable } from "../model/graph";
+import { Degree,  type Node, type Variable } from "../model/graph";
 import { senseOf, type Block, type Instance } from "../model/instance";
 import { announceEntries } from "../model/work";
+import { canBeScanned } from "../separation/region";
 import { spreadPoints } from "../separation/scan";
 import { violationNode } from "../separation/violation";
 
@@ -35,7 +36,7 @@ function linkedTo(
 function valuesAtZero({ domain }: Block, node: Node, zero: Evaluator): Float64Array[] | undefined {
   if (node.perScenario) return undefined;
   if (!domain) return [zero.value(node)];
-  if (conditionNodes(domain.where).some(({ degree }) => degree !== Degree.free)) return undefined;
+  if (!canBeScanned(domain)) return undefined;
   return spreadPoints(domain, SAMPLES).map((point) => zero.at(bindingsAt(domain.symbols, point)).value(node));
 }
 

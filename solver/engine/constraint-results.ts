@@ -6,8 +6,9 @@ import type { RowFamily } from "../model/family";
 import { sizeOf, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
+import type { Peak } from "../separation/scan";
 import { isOverContinuum, violationNode, type ContinuumBlock } from "../separation/violation";
-import type { Assessment } from "../verify/assess";
+import type { Certification } from "../verify/certify";
 import { peaksOf } from "../verify/feasibility";
 import type { LargeParts } from "../verify/pencil/examination";
 
@@ -160,13 +161,13 @@ function leastKnownSlack(blocks: readonly Block[], { slackOf }: LargeParts): num
   return Number.isFinite(least) ? least + 0 : undefined;
 }
 
-function leastSlack(blocks: readonly Block[], values: Evaluator): number | undefined {
+function leastSlack(blocks: readonly Block[], values: Evaluator, solved: ReadonlyMap<Block, Peak[]>): number | undefined {
   let worst = -Infinity;
   for (const block of blocks) {
     if (block.cone === "semidefinite" && block.expression.rows > LARGEST_ORDER_WITH_SLACK) return undefined;
     if (block.cone === "zero" || block.constraint.origin === "supremum") continue;
     const violations = isOverContinuum(block)
-      ? peaksOf(block, values.x, 1).map(({ value }) => value)
+      ? (solved.get(block) ?? peaksOf(block, values.x, 1)).map(({ value }) => value)
       : values.value(violationNode(block));
     for (const violation of violations) worst = Math.max(worst, violation);
   }
@@ -177,7 +178,7 @@ function leastSlack(blocks: readonly Block[], values: Evaluator): number | undef
 export function constraintResults(
   instance: Instance,
   multipliers: readonly Multiplier[],
-  point: Pick<Assessment, "x"> | undefined,
+  point: Pick<Certification, "x" | "worst"> | undefined,
   { large, withoutDual }: { large?: LargeParts; withoutDual?: ReadonlySet<Block | undefined> } = {},
 ): Record<"constraints" | "attributes", ConstraintResult[]> {
   const byBlock = groupedBy(multipliers, ({ block }) => block);
@@ -195,15 +196,20 @@ export function constraintResults(
     );
     return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
   };
-  const slackOf = (own: readonly Block[]): number | undefined =>
-    large ? leastKnownSlack(own, large) : values && leastSlack(own, values);
+  const solved = groupedBy(point?.worst ?? [], ({ block }): Block => block);
+ const slackOf = (own: readonly Block[]): number | undefined =>
+    large ? leastKnownSlack(own, large) : values && leastSlack(own, values, solved);
   const values = point && !large ? new Evaluator(point.x) : undefined;
   const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
     const family = instance.families.find((scanned) => scanned.constraint === constraint);
     if (family) return familyResult(family, byBlock, point?.x);
     const result = resultOf(constraint, own);
     const slack = result.active?.length ? 0 : constraint.origin === "statement" ? slackOf(own) : undefined;
-    return slack === undefined ? result : { ...result, slack };
+    const [top] = own.flatMap((block) => solved.get(block) ?? []).sort((a, b) => b.value - a.value);
+    // A stand-in sits at its supremum, so how near that comes to failing shows in the statement that reads it.
+    const value = top?.block.constraint.origin === "supremum" ? 0 - (slackOf(own) ?? 0) : top?.value;
+    const worst = Number.isFinite(value) && { worst: { at: indexValues(top.block, top.point), value } };
+    return { ...result, ...(slack !== undefined && { slack }), ...worst };
   };
   // The suprema of a statement are reported with it.
   const keyOf = ({ at, name }: Constraint): string => `${at.line}:${at.column} ${name}`;

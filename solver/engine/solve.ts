@@ -3,14 +3,17 @@ import { makeFinding } from "../base/input-error";
 import type { Result } from "../base/result";
 import { quoted } from "../base/wording";
 import { Diagnosis } from "../diagnose/diagnose";
+import { indexSetFindings } from "../diagnose/index-sets";
 import { Workbench } from "../diagnose/workbench";
 import { onWorkingSet } from "../diagnose/working-set";
 import { problemClass, problemSize } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
+import { withWorstCases } from "../methods/lower-level/verified";
 import type { Method, Problem } from "../methods/method";
 import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
 import { scannedRowCount } from "../model/instance";
 import { verify } from "../verify/verify";
+
 import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, scanningChoice } from "./choose";
 import { findingFor } from "./failure";
 import { writtenOut } from "./families";
@@ -52,7 +55,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const saved = savedName === "" ? undefined : savedStart(problem.instance, savedName, options.path);
   let run: StartedRun = { ...session.begin(method, settings), saved };
   const tryOn = async (posed: Problem, own: Method): Promise<Try> => {
-    const candidate = await own.run(posed, run);
+    const candidate = await withWorstCases(posed.instance, await own.run(posed, run), run);
     const verdict = verify(posed.instance, candidate, run.tol, session.interruption);
     return { method: own, problem: posed, candidate, verdict };
   };
@@ -75,7 +78,8 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const diagnosis = new Diagnosis(onWorkingSet({ instance, candidate, verdict }), new Workbench(run), depth === "deep");
   if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
   const { verdict: last } = diagnosis.solution;
-  const all = [...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
+  const ofSets = await indexSetFindings(instance, last.point?.x, run);
+ const all = [...ofSets, ...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
   const layout = choice.method.options.includes(MATRICES) ? String(settings.value(MATRICES)) : "full";
   const fields = { ...verdictFields(instance, last, layout), slater: diagnosis.slater };
   const claimed = {

@@ -6,6 +6,7 @@ import { brief, listed } from "../base/wording";
 import { noWholeSolution } from "../diagnose/integers";
 import { explainUnboundedness } from "../diagnose/unbounded";
 import { describeConstraint, describePlace, describePoint, type Instance } from "../model/instance";
+import { needsLowerLevel } from "../separation/violation";
 import type { Unproved } from "../verify/certify";
 import { GRACE, relativeGap, type Verdict } from "../verify/verify";
 
@@ -48,7 +49,17 @@ function inaccuracy({ model }: Instance, { point, bound }: Verdict, tol: number)
   return makeFinding("warning", "inaccurate", message, model.objective?.at ?? model.constraints[0]?.at ?? FILE_START);
 }
 
-function uncertified({ block, region }: Unproved): Finding {
+function unsettledLevel({ block: { constraint, domain }, isNonconvex }: Unproved): Finding {
+  const cause = isNonconvex
+    ? "is not shown to be convex, so a worse index point may exist. Make the set convex and the violation concave in the index, or the violation a quadratic over a polytope"
+    : "was not solved to a bound. Check that the index set is bounded and has an interior, or allow more time";
+  const message = `Feasibility is not claimed: the lower level of ${describeConstraint(constraint)}, which is the search for its worst index, ${cause}.`;
+  return makeFinding("warning", "uncertified", message, domain.at, { constraints: [constraint.name] });
+}
+
+function uncertified(unproved: Unproved): Finding {
+  const { block, region } = unproved;
+  if (needsLowerLevel(block)) return unsettledLevel(unproved);
   const { constraint, domain } = block;
   const where = region ? ` from ${describePoint(domain, region.lower)} to ${describePoint(domain, region.upper)}` : "";
   const message = `No proof was found that ${describeConstraint(constraint)} holds${where}; there it has only been sampled. Cut that part off the index set, or rewrite what cancels or divides by zero there.`;
@@ -61,6 +72,8 @@ function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Fin
     return verdict.multipliers.length > 0 ? infeasibility(verdict) : noWholeSolution(instance, false);
   const doubts = verdict.point?.unproved.map(uncertified) ?? [];
   if (verdict.ray) return [...explainUnboundedness({ instance, verdict }), ...doubts];
+  // Without its lower level, a point cannot be called feasible.
+  if (verdict.point?.unproved.some(({ block }) => needsLowerLevel(block)) && verdict.point.relativeViolation <= GRACE * tol) return doubts;
   return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;
 }
 

@@ -1,9 +1,9 @@
 import type { Location } from "../base/finding";
 import { counted, quoted } from "../base/wording";
-import { Degree, conditionNodes, sizeOf } from "../model/graph";
+import { Degree, sizeOf } from "../model/graph";
 import { describeConstraint, type Block, type Instance } from "../model/instance";
 import { Allowance } from "../model/work";
-import { dimensionOf } from "../separation/region";
+import { dimensionOf, isMoving } from "../separation/region";
 import { MOST_INDEX_DIMENSIONS } from "../separation/scan";
 import { Convexity, type Misfit, type Obstacles } from "./convexity";
 
@@ -73,7 +73,7 @@ class StructureFinder {
     const owner = describeConstraint(constraint);
     const dimension = dimensionOf(domain);
     this.note("continuum", domain.at, `${owner} ranges over a continuum`);
-    if (conditionNodes(domain.where).some((node) => node.degree !== Degree.free || node.perScenario)) {
+    if (isMoving(domain)) {
       this.note("moving-index-set", domain.at, `the index set of ${owner} depends on the variables`);
     }
     if (dimension > MOST_INDEX_DIMENSIONS)

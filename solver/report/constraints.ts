@@ -7,11 +7,13 @@ const MAX_ACTIVE_POINTS = 24;
 /** An interior-point method leaves a slack bound a dual near its tolerance, never exactly zero. */
 const NEGLIGIBLE_DUAL = 1e-6;
 
+function placeOf(at: ActivePoint["at"]): string {
+  return Object.entries(at).map(([index, value]) => `${index} = ${formatInline(value)}`).join(", ");
+}
+
 function activePointLines(points: ActivePoint[]): string[] {
   const rows = points.slice(0, MAX_ACTIVE_POINTS).map(({ at, multiplier }) => ({
-    place: Object.entries(at)
-      .map(([index, value]) => `${index} = ${formatInline(value)}`)
-      .join(", "),
+    place: placeOf(at),
     multiplier: formatInline(multiplier),
   }));
   const width = Math.max(...rows.map(({ place }) => place.length));
@@ -24,8 +26,12 @@ function isNumbers(dual: Numbers | Numbers[]): dual is Numbers {
   return !Array.isArray(dual) || !dual.some((member) => Array.isArray(member) && Array.isArray(member[0]));
 }
 
-function linesOf({ name, line, dual, active }: ConstraintResult): string[] {
+function linesOf({ name, line, dual, active, worst }: ConstraintResult): string[] {
   const label = name === "" || name === `line ${line}` ? `line ${line}` : `${name} (line ${line})`;
+  if (worst && !active?.length) {
+    const state = worst.value > 0 ? "fails by" : "slack";
+    return [`${label}: ${state} ${formatInline(Math.abs(worst.value))} at its worst case, ${placeOf(worst.at)}`];
+  }
   if (active?.length === 0) return [`${label}: not active`];
   if (active) return [`${label}: active at ${counted(active.length, "point")}`, ...activePointLines(active)];
   if (dual === undefined) return [];

@@ -20,29 +20,19 @@ interface HalfSpace {
 /** A set that reaches this far is taken as unbounded. */
 const FAR = 1e9;
 
+/** A variable for each symbol, with columns from `first` on. */
+export function indexVariables({ symbols }: IndexDomain, first = 0): Variable[] {
+  let next = first;
+  return symbols.map(({ name, at, size }) => {
+    const offset = (next += size) - size;
+    const shape = { rows: size, cols: 1, count: size, dimensions: 1, origin: [1, 1] as const };
+    return { name, at, offset, ...shape, symmetric: false, integer: false, role: "decision" };
+  });
+}
+
 /** Copies of expressions in which the indices are variables, so that their curvature in the index can be told. */
 export function indicesAsVariables(domain: IndexDomain): (node: Node) => Node {
-  let offset = 0;
-  const standIns = new Map(
-    domain.symbols.map((symbol) => {
-      const { name, at, size } = symbol;
-      const variable: Variable = {
-        name,
-        at,
-        rows: size,
-        cols: 1,
-        dimensions: 1,
-        origin: [1, 1],
-        offset,
-        count: size,
-        symmetric: false,
-        integer: false,
-        role: "decision",
-      };
-      offset += size;
-      return [symbol, build.variableNode(variable)];
-    }),
-  );
+  const standIns = new Map(indexVariables(domain).map((variable, k) => [domain.symbols[k], build.variableNode(variable)]));
   return build.substitution((node) => (node.op === "index" ? standIns.get(node.symbol) : undefined));
 }
 

@@ -6,7 +6,7 @@ import { USES_INDEX } from "../model/tape/tape";
 import { boxPeak, projected, type Terrain } from "./box-peak";
 import { gridOver, type Grid } from "./grid";
 import { linePeak, type Sample } from "./line-peak";
-import { limitValues, piecesOf, type Piece } from "./region";
+import { canBeScanned, limitValues, piecesOf, type Piece } from "./region";
 
 /** A local maximum of one entry of a function. The value is infinite where the function is undefined. */
 export interface Peak {
@@ -15,8 +15,8 @@ export interface Peak {
   readonly value: number;
 }
 
-/** Beyond this, a grid says too little about the set. */
-export const MOST_INDEX_DIMENSIONS = 5;
+export { MOST_INDEX_DIMENSIONS } from "./region";
+
 const MOST_POINTS = 1 << 17;
 const MOST_CACHED_NUMBERS = 2e7;
 /** A grid with fewer points than this to a peak may step over others, and is refined. */
@@ -226,13 +226,14 @@ export class Scanner {
   }
 }
 
-/** About `count` evenly spread points of each piece of an index set, corners included. */
+/** About `count` evenly spread points of each piece of an index set, corners included. None of a wide or moving set. */
 export function spreadPoints(
   domain: IndexDomain,
   count: number,
   spacing = (fraction: number): number => fraction,
 ): Float64Array[] {
-  return piecesOf(domain).flatMap((piece) => {
+  if (!canBeScanned(domain)) return [];
+ return piecesOf(domain).flatMap((piece) => {
     // An unbounded side is sampled over its first few units, where the data usually lives.
     const lower = piece.lower.map((end, i) => (end > -Infinity ? end : Math.min(piece.upper[i], 0) - 8));
     const upper = piece.upper.map((end, i) => (end < Infinity ? end : Math.max(lower[i], 0) + 8));

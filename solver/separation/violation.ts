@@ -4,12 +4,18 @@ import { ABS } from "../model/functions/scalar";
 import type { IndexDomain, Node } from "../model/graph";
 import type { Block } from "../model/instance";
 import type { Requirement } from "../model/model";
+import { canBeScanned } from "./region";
 import { Scanner } from "./scan";
 
 export type ContinuumBlock = Block & { readonly domain: IndexDomain };
 
 export function isOverContinuum(block: Block): block is ContinuumBlock {
   return block.domain !== undefined;
+}
+
+/** Over a wide or moving set, where only its lower level can tell whether the block holds. */
+export function needsLowerLevel(block: Block): boolean {
+  return block.domain !== undefined && !canBeScanned(block.domain);
 }
 
 const nodes = new WeakMap<Requirement, Node>();

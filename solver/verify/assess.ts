@@ -30,7 +30,7 @@ export function assessment(instance: Instance, values: Evaluator, overContinua: 
   };
 }
 
-/** By a fine scan of each continuum. `certify` proves what this only samples. */
+/** By a fine scan of each continuum. `certify` proves what this only samples, and alone sees wide and moving sets. */
 export function assess(instance: Instance, point: Float64Array): Assessment {
   const x = instance.bounds.clamped(point);
   for (const supremum of instance.suprema) settleStandIn(supremum, x);

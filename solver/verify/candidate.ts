@@ -1,10 +1,13 @@
 import type { ConicPoint, ConicProblem } from "../forms/conic/problem";
+import type { LevelKey } from "../forms/lower-level/instance";
+import type { QuadraticLevel } from "../forms/lower-level/quadratic";
 import type { AggregateCut } from "../forms/oracle/problem";
 import type { DualForm } from "../forms/pencil/dual-form";
 import type { PencilPoint } from "../forms/pencil/problem";
 import type { UnknownsForm } from "../forms/pencil/unknowns-form";
 import type { Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
+import type { ContinuumBlock } from "../separation/violation";
 
 /** A finite relaxation of the model: the objective, and constraints at some of their index points. */
 export interface Relaxed {
@@ -54,10 +57,35 @@ export type Evidence =
   /** A direction along which the candidate's point is claimed to stay feasible and improve without end. */
   | { readonly kind: "ray"; readonly direction: Float64Array };
 
+/** About the program of `posedLevel`. */
+export type LevelEvidence =
+  /** Of a convex level. Where no box holds its set, `ends` solves its `widthPrograms`. */
+  | ({ readonly kind: "multipliers"; readonly ends?: readonly ConicPoint[] } & ConicPoint)
+  /** The bound of a finished global search. */
+  | { readonly kind: "search"; readonly problem: QuadraticLevel; readonly bound: number }
+  /** A contradiction among the conditions of the set. */
+  | { readonly kind: "empty"; readonly z: Float64Array };
+
+/** The solution of one lower level. */
+export interface WorstCase extends LevelKey {
+  readonly block: ContinuumBlock;
+  /** Absent if the set is empty, or no point of it was found. */
+  readonly point?: Float64Array;
+  /** The violation there: negative where the constraint is slack, and -Infinity without a point. */
+  readonly value: number;
+  readonly evidence?: LevelEvidence;
+}
+
 /** What a method proposes. It carries no status: the verifier decides that. */
 export interface Candidate {
   /** The instance's unknowns. */
   readonly x?: Float64Array;
   readonly evidence?: Evidence;
   readonly iterations: number;
+  /** At `x`. The engine attaches them for wide and moving index sets. */
+  readonly worstCases?: readonly WorstCase[];
+  /** Asks the engine to do so for every continuum, which spares the proof of those whose lower level is settled. */
+  readonly wantsWorstCases?: boolean;
+  /** With a ray: the same at each of its `farPoints`. */
+  readonly farCases?: readonly (readonly WorstCase[])[];
 }

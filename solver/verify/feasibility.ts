@@ -4,7 +4,7 @@ import { Evaluator, bindingsAt, zeroPoint } from "../model/evaluate";
 import type { Block, Supremum } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES, smallerNonzero } from "../model/magnitude";
 import { spreadPoints, type Peak } from "../separation/scan";
-import { isOverContinuum, violationNode, violationScanner, type ContinuumBlock } from "../separation/violation";
+import { isOverContinuum, needsLowerLevel, violationNode, violationScanner, type ContinuumBlock } from "../separation/violation";
 
 /** How far a block fails at one place. */
 export interface Shortfall {
@@ -151,9 +151,10 @@ export function typicalSize(block: ContinuumBlock, unknowns: number): number {
   return typical;
 }
 
-/** The peaks of a block's violation that may be positive, and in any case its highest. */
+/** The peaks of a block's violation that may be positive, and in any case its highest. None where no scan will do. */
 export function peaksOf(block: ContinuumBlock, x: Float64Array, density = FINE_SCAN): Peak[] {
-  return violationScanner(block, density).peaks(x, 0, 1e-15 * Math.min(1, typicalSize(block, x.length)));
+  if (needsLowerLevel(block)) return [];
+ return violationScanner(block, density).peaks(x, 0, 1e-15 * Math.min(1, typicalSize(block, x.length)));
 }
 
 /** Holds the highest of the given peaks against the model's own graph. */

@@ -5,8 +5,9 @@ import { Degree, type Node } from "../model/graph";
 import { senseOf, type Instance } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { spreadPoints } from "../separation/scan";
-import { isOverContinuum } from "../separation/violation";
+import { isOverContinuum, needsLowerLevel } from "../separation/violation";
 import { assess, type Assessment } from "./assess";
+import type { Candidate } from "./candidate";
 import { certify } from "./certify";
 import { worstBlocks } from "./families";
 import { peaksOf, shortfallAt, typicalSize } from "./feasibility";
@@ -157,4 +158,25 @@ export function checkedRay(
     tried.add(moving);
   }
   return undefined;
+}
+
+const LOWER_LEVEL_REACHES = [1e4, 1e9, 1e20, 1e40];
+
+/** Where the lower levels are solved along a ray, since `checkedRay` does not see wide and moving sets. */
+export function farPoints(from: Assessment, ray: Float64Array): Float64Array[] {
+  const length = Math.max(1, largestMagnitude(from.x)) / largestMagnitude(ray);
+  return LOWER_LEVEL_REACHES.map((reach) => moved(from.x, reach * length, ray));
+}
+
+export function survivesLowerLevels(instance: Instance, from: Assessment, ray: Float64Array, { farCases }: Candidate, tol: number): boolean {
+  if (!instance.blocks.some(needsLowerLevel)) return true;
+  let last = from.cost;
+  return farPoints(from, ray).every((x, k) => {
+    const { cost, unproved, shortfalls } = runToEnd(certify(instance, x, tol, 0.1, farCases?.[k]));
+    const gains = last - cost > Math.abs(from.cost - last);
+    last = cost;
+    // The stand-in of a supremum is settled only here, so the finite constraints that read it are judged again.
+    const judged = shortfalls.filter(({ block }) => needsLowerLevel(block) || block.expression.hasSupremum);
+    return gains && !unproved.some(({ block }) => needsLowerLevel(block)) && judged.every(({ relative }) => relative <= FAR_VIOLATION);
+  });
 }

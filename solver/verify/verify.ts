@@ -5,9 +5,11 @@ import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
 import { dot } from "../linalg/vector";
-import { Evaluator } from "../model/evaluate";
+import { Evaluator, zeroPoint } from "../model/evaluate";
 import type { Block, Instance } from "../model/instance";
 import { integerColumns, withWholeEntries } from "../model/integers";
+import { isMoving } from "../separation/region";
+import { needsLowerLevel } from "../separation/violation";
 import { dualBound, type DualBound } from "./bound";
 import type { Candidate, Evidence } from "./candidate";
 import { certify, type Certification } from "./certify";
@@ -15,11 +17,12 @@ import { checkedContradiction } from "./contradiction";
 import { familyShortfalls } from "./families";
 import { shortfallAt, worstFirst, type Shortfall } from "./feasibility";
 import { gainHiddenByBasis, isHiddenByBasis } from "./hidden-gain";
+import { liesInSet } from "./lower-level";
 import { matrixBound, matrixContradiction } from "./matrix-multipliers";
 import { dualContradiction, examineDual } from "./pencil/dual-side";
 import type { LargeParts } from "./pencil/examination";
 import { examineUnknowns, unknownsContradiction } from "./pencil/unknowns-side";
-import { checkedRay } from "./ray";
+import { checkedRay, survivesLowerLevels } from "./ray";
 import { checkedReduction } from "./reduction";
 import { evidentFloor, isStationary } from "./stationarity";
 
@@ -174,13 +177,24 @@ function pencilVerdict(
   return { status: isOptimal ? "optimal" : unsettled.status, point, bound, multipliers, feasibleCost, large };
 }
 
+/** Evidence counts only if its index points lie in their sets. On a moving set it must be local, and a Lagrangian. */
+function admitted(instance: Instance, { x, evidence, worstCases, wantsWorstCases }: Candidate): Evidence | undefined {
+  if (!evidence || !("program" in evidence)) return evidence;
+  const isSound = evidence.program.parts.every((part) => {
+    const { block, point } = part;
+    if (!block.domain || !point || !(worstCases || wantsWorstCases || needsLowerLevel(block))) return true;
+    if (!isMoving(block.domain)) return liesInSet(block.domain, point, zeroPoint(instance.unknowns));
+    return "isLagrangian" in part && !evidence.program.convex && x !== undefined && liesInSet(block.domain, point, instance.bounds.clamped(x));
+  });
+  return isSound ? evidence : undefined;
+}
+
 /** The one place that gives a status. It trusts nothing in the candidate that it has not checked. */
 export function verify(
   instance: Instance,
-  { x, evidence }: Candidate,
-  tol: number,
-  interruption?: Interruption,
-): Verdict {
+  candidate: Candidate, tol: number, interruption?: Interruption): Verdict {
+ const { x, worstCases } = candidate;
+ const evidence = admitted(instance, candidate);
   if (evidence?.kind === "pencil" || evidence?.kind === "pencil-contradiction")
     return pencilVerdict(instance, evidence, tol, interruption);
   if (evidence?.kind === "contradiction" && isRelaxation(evidence.program)) {
@@ -199,14 +213,15 @@ export function verify(
     return { status: "infeasible", multipliers: [] };
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
-  const point = runToEnd(certify(instance, withWholeEntries(instance, x), tol, interruption ? HURRIED_EFFORT : 1));
+  const point = runToEnd(certify(instance, withWholeEntries(instance, x), tol, interruption ? HURRIED_EFFORT : 1, worstCases));
   const accuracy = interruption ? tol : GRACE * tol;
   const wasCutShort = point.unproved.length > 0 && (interruption || restsOnHorizon(evidence, point));
   const isWhole = integerColumns(instance).every((j) => Math.abs(point.x[j] - Math.round(point.x[j])) <= 1e-9);
-  const isFeasible = point.relativeViolation <= accuracy && Number.isFinite(point.cost) && isWhole && !wasCutShort;
+  const isUnseen = point.unproved.some(({ block }) => needsLowerLevel(block));
+ const isFeasible = point.relativeViolation <= accuracy && !isUnseen && Number.isFinite(point.cost) && isWhole && !wasCutShort;
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
-    if (ray) return { status: "unbounded", point, multipliers: [], ray };
+    if (ray && survivesLowerLevels(instance, point, ray, candidate, tol)) return { status: "unbounded", point, multipliers: [], ray };
   }
   if (evidence?.kind === "subgradients" && instance.model.objective) {
     const bound = evidentFloor(instance);
