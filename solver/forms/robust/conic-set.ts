@@ -1,0 +1,37 @@
+import type { Box, IndexDomain } from "../../model/graph";
+import { blocksOf, instanceOf } from "../../model/instance";
+import type { Constraint, Member } from "../../model/model";
+import { isMoving } from "../../separation/region";
+import type { ConicProblem } from "../conic/problem";
+import { indexAsVariables } from "../lower-level/instance";
+import { posedLevel } from "../lower-level/posed";
+import { toConic } from "../program/to-conic";
+
+/** The points y for which some auxiliary columns w put A(y, w) + b in the cones. The box holds them all. */
+export interface ConicSet extends Box {
+  readonly conic: ConicProblem;
+  /** Its place in the union that the index set is. */
+  readonly piece: number;
+}
+
+function describe(domain: IndexDomain): ConicSet[] | undefined {
+  const { variables, pieces } = indexAsVariables(domain, 0);
+  const sets: ConicSet[] = [];
+  for (const [piece, requirements] of pieces.entries()) {
+    const member: Member = { indices: {}, requirements };
+    const constraint: Constraint = { name: "set", at: domain.at, origin: "statement", isFamily: false, members: () => [member] };
+    const model = { variables, randoms: [], constraints: [constraint], options: [] };
+    const posed = posedLevel(instanceOf(model, blocksOf(constraint, member)));
+    if (!posed?.program.convex || posed.program.smooth.length > 0) return undefined;
+    sets.push({ ...posed.box, conic: toConic(posed.program), piece });
+  }
+  return sets;
+}
+
+const known = new WeakMap<IndexDomain, ConicSet[] | undefined>();
+
+/** A fixed index set as a union of sets that cones describe, if it is one. */
+export function conicPiecesOf(domain: IndexDomain): ConicSet[] | undefined {
+  if (!known.has(domain)) known.set(domain, isMoving(domain) ? undefined : describe(domain));
+  return known.get(domain);
+}
