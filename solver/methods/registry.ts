@@ -29,6 +29,7 @@ import { INTERIOR_CUTTING_PLANE } from "./interior-cutting/method";
 import { ROW_GENERATION } from "./row-generation/method";
 import { KYP_CUTTING_PLANE } from "./kyp/cutting/method";
 import { KYP_NEWTON } from "./kyp/newton/method";
+import { ROBUST_COUNTERPART } from "./robust/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -57,6 +58,7 @@ export const METHODS: readonly Method[] = [
   ROW_GENERATION,
   
   
+  ROBUST_COUNTERPART,
 ];
 
 const MOST_UNKNOWNS = 5e6;
