@@ -4,6 +4,11 @@ import type { UnitForm } from "./unit-form";
 export const SLACK = 1e-10;
 const ROUNDING = 8 * Number.EPSILON;
 
+export function removeAt(list: number[], position: number): void {
+  list[position] = list[list.length - 1];
+  list.pop();
+}
+
 /**
  * A set of faces. Each coordinate is at a limit, or strictly inside and eliminated, or still `open`. The cost and the
  * rows are in the open coordinates. The first rows are the equalities; each later one is an eliminated coordinate.
@@ -23,12 +28,10 @@ export class FaceNode {
   /** Written by `measure`. */
   least = 0;
   most = 0;
-  private readonly shares: Float64Array;
 
   constructor(readonly form: UnitForm) {
     this.stride = form.size + 1;
     this.H = new Float64Array(this.stride * this.stride);
-    this.shares = form.budget.map((weight) => (weight > 0 ? 1 / weight : 0));
   }
 
   static root(form: UnitForm): FaceNode {
@@ -46,8 +49,14 @@ export class FaceNode {
 
   /** Encloses the linear form whose weights start at `offset`, over the box and the budget. */
   measure(weights: Float64Array, offset: number): void {
-    const { open, shares } = this;
-    let [below, above, sumBelow, sumAbove, rateBelow, rateAbove] = [0, 0, 0, 0, 0, 0];
+    const { open } = this;
+    const { shares } = this.form;
+    let below = 0;
+    let above = 0;
+    let sumBelow = 0;
+    let sumAbove = 0;
+    let rateBelow = 0;
+    let rateAbove = 0;
     for (let p = 0; p < open.length; p++) {
       const weight = weights[offset + open[p]];
       const rate = weight * shares[open[p]];
@@ -94,7 +103,8 @@ export class FaceNode {
   eliminate(parent: FaceNode, j: number, equation?: Float64Array, offset = 0): void {
     const { stride, H } = this;
     const { size, budget } = this.form;
-    const live = (this.open = parent.open.filter((k) => k !== j));
+    const live = (this.open = parent.open.slice());
+    removeAt(live, live.indexOf(j));
     live.push(size);
     this.rowCount = 0;
     for (let i = 0; i < parent.rowCount; i++) this.addRow(parent.owners[i]);

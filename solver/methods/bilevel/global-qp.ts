@@ -1,6 +1,6 @@
 import { maxAbs } from "../../linalg/vector";
 import { concavityOf, convexBound } from "./convex-bound";
-import { FaceNode, SLACK } from "./face-node";
+import { FaceNode, SLACK, removeAt } from "./face-node";
 import { boundingBox } from "./polytope";
 import { costAt, unitFormOf, type QuadraticProgram, type UnitForm } from "./unit-form";
 
@@ -74,7 +74,9 @@ class FaceSearch {
   async run(proceed: GlobalQpSettings["proceed"]): Promise<boolean> {
     const { frames } = this;
     const root = this.enter(this.pool[0], -Infinity);
-    if (root.node.open.length > 0 && concavityOf(root.node) <= this.flat) root.due = 0;
+    const { open, H, stride } = root.node;
+    const mayBeConvex = open.length > 0 && open.every((j) => H[j * stride + j] >= 0);
+    if (mayBeConvex && concavityOf(root.node) <= this.flat) root.due = 0;
     for (let turn = NODES_PER_TURN; frames.length > 0; this.nodes++) {
       const frame = frames[frames.length - 1];
       if (frame.next === "choose" && this.nodes >= frame.due) await this.relax(frame);
@@ -94,7 +96,7 @@ class FaceSearch {
       if (this.form.hasCeiling[coordinate]) this.descend(frame);
     } else if (frame.next === "floor") {
       frame.next = "choose";
-      if (this.form.hasFloor[coordinate]) node.open.splice(node.open.indexOf(coordinate), 1);
+      if (this.form.hasFloor[coordinate]) removeAt(node.open, node.open.indexOf(coordinate));
       else this.frames.pop();
     } else if (this.closes(frame.bound) || !node.mayBeFeasible() || !this.branch(frame)) this.frames.pop();
   }
@@ -136,7 +138,7 @@ class FaceSearch {
           isDown = usesSlopes && slope + node.least > margin;
         }
         if (isDown && !hasFloor[j]) return false;
-        if (isDown) open.splice(p, 1);
+        if (isDown) removeAt(open, p);
       }
     }
     return true;

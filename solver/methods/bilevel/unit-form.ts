@@ -23,6 +23,8 @@ export interface UnitForm {
   readonly hasCeiling: readonly boolean[];
   /** Weights >= 0 with budget'v <= 1 throughout, as on a simplex. All zero if no row gives any. */
   readonly budget: Float64Array;
+  /** The reciprocals of those weights, with 0 for 0. */
+  readonly shares: Float64Array;
   /** The way back to y. */
   pointAt(v: Float64Array): Float64Array;
 }
@@ -87,13 +89,15 @@ export function unitFormOf(program: QuadraticProgram, box: Box): UnitForm {
     const scale = maxAbs(row.subarray(0, size)) || 1;
     return row.map((entry) => entry / scale);
   });
+  const budget = budgetAmong(equalities, size);
   return {
     size,
     H: unitCost(program, box.lower, width, size),
     equalities,
     hasFloor,
     hasCeiling,
-    budget: budgetAmong(equalities, size),
+    budget,
+    shares: budget.map((weight) => (weight > 0 ? 1 / weight : 0)),
     pointAt: (v) => box.lower.map((lower, j) => Math.min(box.upper[j], lower + width[j] * Math.max(0, v[j]))),
   };
 }
