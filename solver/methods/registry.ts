@@ -30,6 +30,7 @@ import { ROW_GENERATION } from "./row-generation/method";
 import { KYP_CUTTING_PLANE } from "./kyp/cutting/method";
 import { KYP_NEWTON } from "./kyp/newton/method";
 import { ROBUST_COUNTERPART } from "./robust/method";
+import { BILEVEL_CUTTING_PLANE } from "./bilevel/cutting-plane";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -59,6 +60,7 @@ export const METHODS: readonly Method[] = [
   
   
   ROBUST_COUNTERPART,
+  BILEVEL_CUTTING_PLANE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
