@@ -31,6 +31,7 @@ import { KYP_CUTTING_PLANE } from "./kyp/cutting/method";
 import { KYP_NEWTON } from "./kyp/newton/method";
 import { ROBUST_COUNTERPART } from "./robust/method";
 import { BILEVEL_CUTTING_PLANE } from "./bilevel/cutting-plane";
+import { BILEVEL_RESTRICTION } from "./bilevel/restriction";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -61,6 +62,7 @@ export const METHODS: readonly Method[] = [
   
   ROBUST_COUNTERPART,
   BILEVEL_CUTTING_PLANE,
+  BILEVEL_RESTRICTION,
 ];
 
 const MOST_UNKNOWNS = 5e6;
