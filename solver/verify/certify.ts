@@ -9,14 +9,23 @@ import type { Peak } from "../separation/scan";
 import { isOverContinuum, needsLowerLevel, violationNode, type ContinuumBlock } from "../separation/violation";
 import { assessment, type Assessment } from "./assess";
 import type { WorstCase } from "./candidate";
-import { dataSizes, peaksOf, settleStandIn, shortfallAt, shortfallsAtPeaks, sizeAtPeak, typicalSize, type Shortfall } from "./feasibility";
+import {
+  dataSizes,
+  peaksOf,
+  settleStandIn,
+  shortfallAt,
+  shortfallsAtPeaks,
+  sizeAtPeak,
+  typicalSize,
+  type Shortfall,
+} from "./feasibility";
 import { checkLevels, type LevelCheck } from "./lower-level";
 
 export interface Unproved {
   readonly block: ContinuumBlock;
   readonly region?: Box;
-/** Of a wide or moving set: its lower level is not shown convex. */
-readonly isNonconvex?: boolean;
+  /** Of a wide or moving set: its lower level is not shown convex. */
+  readonly isNonconvex?: boolean;
 }
 
 /** An assessment whose violation is a proved bound, unless something is `unproved`. */
@@ -95,25 +104,42 @@ function provedShortfalls(block: ContinuumBlock, { bound, peaks }: BlockBound, v
 }
 
 /** The worst point is held against the graph, and whatever the bound leaves above it is added. */
-function levelShortfalls(block: ContinuumBlock, { bound, peaks, size }: LevelCheck, values: Evaluator): Shortfall[] {
+function levelShortfalls(
+  block: ContinuumBlock,
+  { bound, peaks, size, rounding }: LevelCheck,
+  values: Evaluator,
+): Shortfall[] {
   const floor = Math.min(1, size);
   const at = (point: Float64Array): Evaluator => values.at(bindingsAt(block.domain.symbols, point));
   const found = peaks.map(({ point }) => shortfallAt(block, at(point), point, floor));
   const [highest = { block, point: undefined, amount: 0, relative: 0 }] = found;
   const beyond = (bound ?? 0) - highest.amount;
   if (!(beyond > 0)) return found;
-  const data = Math.max(floor, highest.point ? largestMagnitude(dataSizes(block, at(highest.point))) : 0) || 1;
-  return [{ ...highest, amount: highest.amount + beyond, relative: highest.relative + beyond / data }, ...found.slice(1)];
+  const data =
+    Math.max(floor, rounding, highest.point ? largestMagnitude(dataSizes(block, at(highest.point))) : 0) || 1;
+  return [
+    { ...highest, amount: highest.amount + beyond, relative: highest.relative + beyond / data },
+    ...found.slice(1),
+  ];
 }
 
 const NO_CASES: readonly WorstCase[] = [];
-const latest = new WeakMap<Instance, { point: Float64Array; cases: readonly WorstCase[]; certification: Certification }>();
+const latest = new WeakMap<
+  Instance,
+  { point: Float64Array; cases: readonly WorstCase[]; certification: Certification }
+>();
 
 /**
  * Bounds the violation at every point of every continuum, and raises each stand-in to a proved bound on its supremum.
  * Asking again for the same point costs nothing, so a method can ask before the verifier does.
  */
-export function* certify(instance: Instance, point: Float64Array, tol: number, effort = 1, cases = NO_CASES): Steps<Certification> {
+export function* certify(
+  instance: Instance,
+  point: Float64Array,
+  tol: number,
+  effort = 1,
+  cases = NO_CASES,
+): Steps<Certification> {
   const known = latest.get(instance);
   if (known?.cases === cases && known.point.every((value, j) => value === point[j])) return known.certification;
   const x = instance.bounds.clamped(point);
@@ -149,13 +175,16 @@ export function* certify(instance: Instance, point: Float64Array, tol: number, e
   }
   const values = new Evaluator(x);
   const certification: Certification = {
-    ...assessment(
-      instance,
-      values,
-      [...[...bounds].flatMap(([block, result]) => provedShortfalls(block, result, values)), ...[...levels].flatMap(([block, check]) => levelShortfalls(block, check, values))],
-    ),
-    unproved: [...[...bounds].flatMap(([block, { bound, region }]) => (bound === undefined ? [{ block, region }] : [])),
-     ...[...levels].flatMap(([block, { bound, isNonconvex }]) => (bound === undefined ? [{ block, isNonconvex }] : []))],
+    ...assessment(instance, values, [
+      ...[...bounds].flatMap(([block, result]) => provedShortfalls(block, result, values)),
+      ...[...levels].flatMap(([block, check]) => levelShortfalls(block, check, values)),
+    ]),
+    unproved: [
+      ...[...bounds].flatMap(([block, { bound, region }]) => (bound === undefined ? [{ block, region }] : [])),
+      ...[...levels].flatMap(([block, { bound, isNonconvex }]) =>
+        bound === undefined ? [{ block, isNonconvex }] : [],
+      ),
+    ],
     worst: [...levels].flatMap(([block, { peaks }]) => peaks.slice(0, 1).map((peak) => ({ ...peak, block }))),
     missed: [...bounds].flatMap(([block, { missed }]) => missed.map((peak) => ({ ...peak, block }))),
   };

@@ -14,12 +14,12 @@ import type { IndexDomain } from "../model/graph";
 import { Magnitudes, VARIABLE_SIZES } from "../model/magnitude";
 import { statedPieces } from "../separation/region";
 import type { Peak } from "../separation/scan";
-import { violationNode, type ContinuumBlock } from "../separation/violation";
+import { needsLowerLevel, violationNode, type ContinuumBlock } from "../separation/violation";
 import { dualBound } from "./bound";
 import type { WorstCase } from "./candidate";
 import { checkedContradiction } from "./contradiction";
 import { intoDualCone } from "./dual-cone";
-import { dataSizes } from "./feasibility";
+import { ROUNDING_SHARE, dataSizes } from "./feasibility";
 
 /** A point is in its set if it misses each condition by at most this share of that condition's terms. */
 const MEMBERSHIP = 1e-8;
@@ -40,7 +40,9 @@ export function liesInSet(domain: IndexDomain, point: Float64Array, x: Float64Ar
       point.every((t, i) => Math.max(lower[i] - t, t - upper[i]) <= MEMBERSHIP * raised[i]) &&
       comparisons.every(({ relation, difference }) => {
         const sizes = terms.of(difference);
-        return values.value(difference).every((miss, k) => (relation === "==" ? Math.abs(miss) : miss) <= MEMBERSHIP * sizes[k]);
+        return values
+          .value(difference)
+          .every((miss, k) => (relation === "==" ? Math.abs(miss) : miss) <= MEMBERSHIP * sizes[k]);
       }),
   );
 }
@@ -106,6 +108,8 @@ export interface LevelCheck {
   readonly peaks: Peak[];
   /** The size of the block's data at the far corner of the set, for where it vanishes at a worst point. */
   readonly size: number;
+  /** The allowance for rounding in its terms there. */
+  readonly rounding: number;
   /** Whether some level is neither shown convex nor a quadratic over a polyhedron. */
   readonly isNonconvex: boolean;
 }
@@ -115,8 +119,9 @@ export function checkLevels(block: ContinuumBlock, x: Float64Array, cases: reado
   const at = (point: Float64Array): Evaluator => values.at(bindingsAt(block.domain.symbols, point));
   const own = cases.filter((found) => found.block === block);
   const peaks: Peak[] = [];
-  let [bound, size, isNonconvex] = [own.length > 0 ? -Infinity : NaN, 0, false];
-  for (const level of own.length > 0 ? lowerLevelsOf(block, x) : []) {
+  let [bound, size, rounding, isNonconvex] = [-Infinity, 0, 0, false];
+  if (own.length === 0 && !needsLowerLevel(block)) return { peaks, size, rounding, isNonconvex };
+  for (const level of lowerLevelsOf(block, x)) {
     const found = own.find((one) => isSameLevel(one, level));
     const posed = posedLevel(level.instance);
     const proved = posed && found && levelBound(posed, found);
@@ -127,14 +132,19 @@ export function checkLevels(block: ContinuumBlock, x: Float64Array, cases: reado
     const value = at(point).value(violationNode(block))[level.entry];
     peaks.push({ point, entry: level.entry, value: Number.isNaN(value) ? Infinity : value });
     if (size > 0 || !posed) continue;
-    const corner = point.map((t, j) => [posed.box.upper[j], posed.box.lower[j]].find((end) => end !== 0 && Number.isFinite(end)) ?? t);
+    const corner = point.map(
+      (t, j) => [posed.box.upper[j], posed.box.lower[j]].find((end) => end !== 0 && Number.isFinite(end)) ?? t,
+    );
     size = largestMagnitude(dataSizes(block, at(corner)));
+    rounding =
+      ROUNDING_SHARE * largestMagnitude(new Magnitudes(at(corner), VARIABLE_SIZES.actual).of(block.expression));
   }
   peaks.sort((a, b) => (a.value === b.value ? 0 : b.value - a.value));
   return {
     bound: Number.isNaN(bound) ? undefined : Math.max(bound, peaks[0]?.value ?? -Infinity),
     peaks,
     size: Number.isFinite(size) ? size : 0,
+    rounding: Number.isFinite(rounding) ? rounding : 0,
     isNonconvex,
   };
 }

@@ -13,13 +13,17 @@ function argumentReach(atom: Atom, most: number): number {
   if (atom.kind === "aggregate") return atom.fn === NORM ? most : Infinity;
   if (atom.kind !== "function") return Infinity;
   const power = atom.fn.parameter ?? 0;
-  return atom.fn === ABS ? most : power > 0 && power % 2 === 0 && isPower(atom.fn, power) ? most ** (1 / power) : Infinity;
+  return atom.fn === ABS
+    ? most
+    : power > 0 && power % 2 === 0 && isPower(atom.fn, power)
+      ? most ** (1 / power)
+      : Infinity;
 }
 
 /** A box around the set of the parts, by passing the bounds of each row on to its terms. */
-export function evidentBox(table: AtomTable, parts: readonly Part[]): Box {
-  const lower = new Float64Array(table.unknowns).fill(-Infinity);
-  const upper = new Float64Array(table.unknowns).fill(Infinity);
+export function evidentBox(table: AtomTable, parts: readonly Part[], within?: Box): Box {
+  const lower = within?.lower.slice() ?? new Float64Array(table.unknowns).fill(-Infinity);
+  const upper = within?.upper.slice() ?? new Float64Array(table.unknowns).fill(Infinity);
   const requireNonnegative = ({ constant, columns, weights }: Linear): void => {
     const tops = columns.map((j, k) => {
       const [least, most] = j < table.unknowns ? [lower[j], upper[j]] : table.rangeOf(columnForm(j));

@@ -1,7 +1,16 @@
 // The lower level of a constraint over a continuum: with the variables held fixed, maximize its violation over the index.
 import * as build from "../../model/build";
 import { Evaluator } from "../../model/evaluate";
-import { Degree, sizeOf, visitNodes, type Box, type IndexDomain, type Node, type Variable } from "../../model/graph";
+import {
+  Degree,
+  sizeOf,
+  spreadEntry,
+  visitNodes,
+  type Box,
+  type IndexDomain,
+  type Node,
+  type Variable,
+} from "../../model/graph";
 import { blocksOf, instanceOf, type Instance } from "../../model/instance";
 import type { Constraint, Member, Requirement } from "../../model/model";
 import { indexVariables } from "../../separation/enclosing-box";
@@ -32,7 +41,11 @@ function boxRequirements({ lower, upper }: Box, variables: readonly Variable[]):
       const shape = { rows: entries.length, cols: 1 };
       const whole = build.variableNode(variable);
       const own = entries.length === count ? whole : build.select(whole, entries, shape, at);
-      const end = build.constant(Float64Array.from(entries, (k) => ends[first + k]), shape, at);
+      const end = build.constant(
+        Float64Array.from(entries, (k) => ends[first + k]),
+        shape,
+        at,
+      );
       const sides = ends === lower ? ([end, own] as const) : ([own, end] as const);
       return [{ cone: isFixed ? "zero" : "nonnegative", expression: build.minus(sides[1], sides[0], at), sides }];
     };
@@ -72,14 +85,29 @@ export interface LowerLevel extends LevelKey {
   readonly instance: Instance;
 }
 
+/** An entry that is compared with `inf` asks for nothing. */
+function isOpenBound({ cone, sides }: Requirement, entry: number): boolean {
+  const isOpen = (side: Node, k: number): boolean =>
+    build.isConstant(side) && side.data[spreadEntry(side, entry)] === (k === 0 ? -Infinity : Infinity);
+  return cone === "nonnegative" && sides !== undefined && sides.some(isOpen);
+}
+
 export function lowerLevelsOf(block: ContinuumBlock, x: Float64Array): LowerLevel[] {
   const { domain, constraint: owner } = block;
   const { variables, substitute, pieces } = indexAsVariables(domain, 0, x);
   const violation = substitute(violationNode(block));
-  const branches = Array.from({ length: sizeOf(violation) }, (_, entry) => branchesOf(violation, entry));
+  const branches = Array.from({ length: sizeOf(violation) }, (_, entry) =>
+    isOpenBound(block, entry) ? [] : branchesOf(violation, entry),
+  );
   return pieces.flatMap((requirements, piece) => {
     const member: Member = { indices: {}, requirements };
-    const constraint: Constraint = { name: owner.name, at: domain.at, origin: "statement", isFamily: false, members: () => [member] };
+    const constraint: Constraint = {
+      name: owner.name,
+      at: domain.at,
+      origin: "statement",
+      isFamily: false,
+      members: () => [member],
+    };
     const blocks = blocksOf(constraint, member);
     return branches.flatMap((ofEntry, entry) =>
       ofEntry.map((expression, branch) => {

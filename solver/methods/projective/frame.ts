@@ -56,7 +56,7 @@ async function robustFrame(instance: Instance, finders: VertexFinders): Promise<
     candidate({ best, proof, ray }, iterations): Candidate {
       const direction = ray?.subarray(0, instance.unknowns);
       const evidence = direction ? ({ kind: "ray", direction } as const) : proof && evidenceOf(proof, best?.y);
-      return { x: best?.y.subarray(0, instance.unknowns), evidence, iterations };
+      return { x: best?.y.subarray(0, instance.unknowns), evidence, iterations, wantsWorstCases: true };
     },
   };
 }

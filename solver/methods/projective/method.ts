@@ -6,8 +6,9 @@ import { Degree } from "../../model/graph";
 import { givenStart, senseOf, type Instance } from "../../model/instance";
 import { integerColumns } from "../../model/integers";
 import type { Candidate } from "../../verify/candidate";
-import { GRACE, verify } from "../../verify/verify";
+import { GRACE } from "../../verify/verify";
 import type { TreeProgress } from "../integer/tree";
+import { verified } from "../lower-level/verified";
 import type { Method, OptionSpec, Problem, Run } from "../method";
 import { BOUND_COLUMNS } from "../pencil/on-model";
 import { claimOf } from "./claim";
@@ -64,10 +65,10 @@ function logLine(
 
 async function solveReal(instance: Instance, frame: Frame, search: Search, run: Run): Promise<Candidate> {
   let aim = run.tol;
-  const isAccepted = (state: SearchState): boolean => {
-    if (gapOf(state) > aim) return false;
+  const isAccepted = async (state: SearchState): Promise<boolean> => {
     aim = gapOf(state) / 4;
-    return verify(instance, frame.candidate(state, 0), run.tol / GRACE).status === "optimal";
+    const { verdict } = await verified(instance, frame.candidate(state, 0), run, run.tol / GRACE);
+    return verdict.status === "optimal";
   };
   const state = await search.minimize(
     (now) => {
@@ -78,7 +79,7 @@ async function solveReal(instance: Instance, frame: Frame, search: Search, run: 
         [now.best?.cost, now.proof?.value],
         [now.step, search.outer.cutCount, undefined],
       );
-      return !isAccepted(now) && run.proceed();
+      return gapOf(now) > aim ? run.proceed() : isAccepted(now).then((isDone) => !isDone && run.proceed());
     },
     { start: givenStart(instance) },
   );
@@ -112,7 +113,12 @@ async function solveWhole(instance: Instance, { problem }: Frame, search: Search
   run.log(`The search took ${counted(nodes, "node")} and ${counted(search.iterations, "projection")}.`);
   const x = incumbent?.x.subarray(0, instance.unknowns);
   const direction = x && ray?.subarray(0, instance.unknowns);
-  return { x, evidence: direction ? { kind: "ray", direction } : { kind: "search", bound }, iterations: nodes };
+  return {
+    x,
+    evidence: direction ? { kind: "ray", direction } : { kind: "search", bound },
+    iterations: nodes,
+    wantsWorstCases: true,
+  };
 }
 
 async function solve(model: Problem, run: Run): Promise<Candidate> {
@@ -165,7 +171,7 @@ export const PROJECTIVE_CUTTING_PLANE: Method = {
   summary: "Shoots from a feasible point towards the optimum of an outer linear program, and cuts where it hits.",
   accepts:
     "dense matrix inequalities in few variables, with linear, cone and robust rows and bounded integer variables",
-  handles: ["integer", "continuum"],
+  handles: ["integer", "continuum", "wide-index-set"],
   options: Object.values(OPTIONS),
   columns: [
     ...BOUND_COLUMNS,

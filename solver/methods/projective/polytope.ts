@@ -2,12 +2,14 @@ import { largestMagnitude, clamp } from "../../base/vectors";
 import { buildProgram } from "../../forms/program/build";
 import { toConic } from "../../forms/program/to-conic";
 import type { ConicProblem } from "../../forms/conic/problem";
+import { evidentBox, isBounded } from "../../forms/lower-level/extent";
 import { Bounds } from "../../model/bounds";
 import { negated, variableNode } from "../../model/build";
 import { Degree, inputsOf, type Box, type IndexDomain, type Node } from "../../model/graph";
 import { AtomTable } from "../../model/lowering/atoms";
 import { ZERO_FORM } from "../../model/lowering/linear";
 import { Lowering } from "../../model/lowering/lowering";
+import { enclosingBox } from "../../separation/enclosing-box";
 import { dimensionOf, piecesOf, type Piece } from "../../separation/region";
 import type { ContinuumBlock } from "../../separation/violation";
 import { BoundedForm } from "../simplex/bounded-form";
@@ -62,18 +64,30 @@ function inUnknowns(root: Node, domain: IndexDomain): Node | undefined {
   return isPlain ? copy : undefined;
 }
 
-function polytopeOf({ lower, upper, limits }: Piece, block: ContinuumBlock): Polytope | undefined {
-  if (!Number.isFinite(largestMagnitude(lower) + largestMagnitude(upper))) return undefined;
-  if (limits.length === 0) return { lower, upper };
+/** `enclosingBox` solves two dense programs for each dimension. */
+const MOST_DIMENSIONS_ENCLOSED = 20;
+
+/** The piece of a wide set comes with the box as written, which its rows may close. */
+function boxOf(piece: Piece, { domain }: ContinuumBlock, evident: Box): Box {
+  if (isBounded(piece)) return piece;
+  const closed = { ...piece, ...evident };
+  return isBounded(closed) || closed.lower.length > MOST_DIMENSIONS_ENCLOSED
+    ? closed
+    : (enclosingBox(closed, domain) ?? closed);
+}
+
+function polytopeOf(piece: Piece, block: ContinuumBlock): Polytope | undefined {
+  const { limits } = piece;
+  if (limits.length === 0) return isBounded(piece) ? { lower: piece.lower, upper: piece.upper } : undefined;
   const expressions = limits.flatMap((limit) => inUnknowns(limit, block.domain) ?? []);
   if (expressions.length < limits.length) return undefined;
-  const lowering = new Lowering(new AtomTable(lower.length, new Bounds(lower.length, [])));
+  const lowering = new Lowering(new AtomTable(piece.lower.length, new Bounds(piece.lower.length, [])));
   const forms = expressions.flatMap((expression) => lowering.entries(negated(expression, expression.at)));
   const program = buildProgram(lowering.table, ZERO_FORM, [{ block, forms }]);
   const isLinear = program.cones.every(({ kind }) => kind === "nonnegative" || kind === "zero");
-  return program.convex && program.smooth.length === 0 && isLinear
-    ? { lower, upper, rows: toConic(program) }
-    : undefined;
+  if (!program.convex || program.smooth.length > 0 || !isLinear) return undefined;
+  const { lower, upper } = boxOf(piece, block, evidentBox(lowering.table, [{ block, forms }], piece));
+  return isBounded({ lower, upper }) ? { lower, upper, rows: toConic(program) } : undefined;
 }
 
 /** The index set of a block of inequalities as a union of polytopes, if it is seen to be one. */
