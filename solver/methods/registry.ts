@@ -32,6 +32,7 @@ import { KYP_NEWTON } from "./kyp/newton/method";
 import { ROBUST_COUNTERPART } from "./robust/method";
 import { BILEVEL_CUTTING_PLANE } from "./bilevel/cutting-plane";
 import { BILEVEL_RESTRICTION } from "./bilevel/restriction";
+import { GSIP_SMOOTHING } from "./gsip/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -63,6 +64,7 @@ export const METHODS: readonly Method[] = [
   ROBUST_COUNTERPART,
   BILEVEL_CUTTING_PLANE,
   BILEVEL_RESTRICTION,
+  GSIP_SMOOTHING,
 ];
 
 const MOST_UNKNOWNS = 5e6;
