@@ -1,37 +1,35 @@
-import { lowerLevelsOf } from "../../forms/lower-level/instance";
-import { posedLevel } from "../../forms/lower-level/posed";
-import { robustReadingOf } from "../../forms/robust/reading";
+import { runToEnd } from "../../base/steps";
+import { dot, largestMagnitude } from "../../base/vectors";
+import { robustReadingOf, type RobustRow } from "../../forms/robust/reading";
 import { Evaluator, bindingsAt } from "../../model/evaluate";
-import type { Block, Instance } from "../../model/instance";
-import { violationNode, type ContinuumBlock } from "../../separation/violation";
+import type { Instance } from "../../model/instance";
+import { formValue } from "../../model/lowering/linear";
+import { needsLowerLevel } from "../../separation/violation";
 import type { WorstCase } from "../../verify/candidate";
-import { levelBound } from "../../verify/lower-level";
+import { certify } from "../../verify/certify";
 import { worstCases } from "../lower-level/worst-case";
 import type { Run } from "../method";
 import type { WorstPoint } from "./worst-points";
 
-/** A binding row's worst point and its λ solve its lower level already. Undefined unless all of the block's are so. */
-function settledCases(
-  block: ContinuumBlock,
-  x: Float64Array,
-  all: Float64Array,
-  worst: readonly WorstPoint[],
-  tol: number,
-): WorstCase[] | undefined {
-  const values = new Evaluator(x);
-  const cases: WorstCase[] = [];
-  for (const { instance, ...key } of lowerLevelsOf(block, x)) {
-    const found = worst.find(({ row }) => row.entry === key.entry && row.set.piece === key.piece);
-    const posed = found && posedLevel(instance);
-    if (!posed) return undefined;
-    const { row, point, lifted, first } = found;
-    const z = all.slice(first, first + row.set.conic.b.length).map((price) => price / posed.scale);
-    const evidence = { kind: "multipliers", x: lifted, z } as const;
-    const value = values.at(bindingsAt(block.domain.symbols, point)).value(violationNode(block))[key.entry];
-    if (!((levelBound(posed, { evidence }) ?? Infinity) - value <= tol)) return undefined;
-    cases.push({ block, ...key, point, value, evidence });
-  }
-  return cases;
+/** The verifier moves each stand-in, and splits a kink in its own order. A small set costs little to solve again. */
+function isOwnLevel({ block, branch }: RobustRow): boolean {
+  const hasStandIn = branch.hasSupremum || block.constraint.origin === "supremum";
+  return branch === block.expression && !hasStandIn && needsLowerLevel(block);
+}
+
+/** A binding row's worst point and its λ solve its lower level already. */
+function inheritedCase(found: WorstPoint, all: Float64Array, values: Evaluator, tol: number): WorstCase | undefined {
+  const { row, point, lifted, first } = found;
+  const { block, entry, set } = row;
+  const slopes = new Float64Array(point.length);
+  for (const [j, slope] of row.slopes) slopes[j] = formValue(slope, values.x);
+  const prices = all.subarray(first, first + set.conic.b.length);
+  if (!(Math.abs(dot(slopes, point) + dot(set.conic.b, prices)) <= tol)) return undefined;
+  // A lower level is posed with 1 as the largest coefficient of its cost.
+  const scale = largestMagnitude(slopes) || 1;
+  const evidence = { kind: "multipliers", x: lifted, z: prices.map((price) => price / scale) } as const;
+  const value = -values.at(bindingsAt(block.domain.symbols, point)).value(block.expression)[entry];
+  return { block, entry, piece: set.piece, branch: 0, point, value, evidence };
 }
 
 /** The lower levels of the robust blocks, at the counterpart's solution `all`. */
@@ -41,17 +39,24 @@ export async function robustCases(
   worst: readonly WorstPoint[],
   run: Run,
 ): Promise<WorstCase[]> {
-  const given = all.slice(0, instance.unknowns);
-  const x = instance.bounds.clamped(given);
-  const open = new Set<Block>(robustReadingOf(instance).rows.keys());
-  const byBlock = new Map<ContinuumBlock, WorstPoint[]>();
-  for (const found of worst) {
-    const { block, branch } = found.row;
-    // The verifier moves each stand-in, and splits a kink in its own order.
-    if (branch === block.expression && !branch.hasSupremum && block.constraint.origin !== "supremum" && block.cone !== "zero")
-      byBlock.set(block, [...(byBlock.get(block) ?? []), found]);
-  }
-  const settled = [...byBlock].flatMap(([block, own]) => settledCases(block, x, all, own, run.tol) ?? []);
-  for (const { block } of settled) open.delete(block);
-  return [...settled, ...(await worstCases(instance, given, run, (block) => open.has(block)))];
+  const x = all.slice(0, instance.unknowns);
+  const values = new Evaluator(instance.bounds.clamped(x));
+  const byRow = new Map(
+    worst.filter(({ row }) => isOwnLevel(row)).map((found) => [found.row, inheritedCase(found, all, values, run.tol)]),
+  );
+  const { rows } = robustReadingOf(instance);
+  const inherited = [...rows.values()].flatMap((ofBlock) => {
+    const own = ofBlock.map((row) => byRow.get(row));
+    return own.every((found) => found !== undefined) ? own : [];
+  });
+  const solvedBeside = async (known: readonly WorstCase[]): Promise<WorstCase[]> => {
+    const open = new Set<object>(rows.keys());
+    for (const { block } of known) open.delete(block);
+    return [...known, ...(await worstCases(instance, x, run, (block) => open.has(block)))];
+  };
+  const cases = await solvedBeside(inherited);
+  if (inherited.length === 0) return cases;
+  // The verifier remembers this answer.
+  const { unproved, relativeViolation } = runToEnd(certify(instance, x, run.tol, 1, cases));
+  return unproved.length === 0 && relativeViolation <= run.tol ? cases : solvedBeside([]);
 }

@@ -10,6 +10,7 @@ import type { Run } from "../method";
 const NO_VARIABLES = new Float64Array(0);
 /** The multipliers of a row with less than this share of the largest weight are noise. */
 const IDLE_SHARE = 1e-13;
+const FAR_WEIGHT = 0.01;
 const LEAST_STEP = 4 ** -15;
 
 export interface WorstPoint {
@@ -56,7 +57,8 @@ export async function worstPoints(
   const least = IDLE_SHARE * largestMagnitude(weights);
   const found: WorstPoint[] = [];
   for (const [k, { row, balance, first }] of dualized.entries()) {
-    const weight = weights[k];
+    // Over a cone the worst case is a direction, for which a far point with a small weight stands.
+    const weight = weights[k] || (row.set.conic.b.every((value) => value === 0) ? FAR_WEIGHT * run.tol : 0);
     const lifted = weight > least ? valuesOf.get(balance)?.map((value) => value / weight) : undefined;
     const point = lifted && (await intoSet(row, lifted, run));
     if (point) found.push({ row, point, lifted, first, weight });
