@@ -41,7 +41,8 @@ export class Diagnosis {
     try {
       await this.bench.checkpoint();
       // The auxiliary problems rest on scans of the index sets. The verdict's own findings explain the status.
-      if (traits.has("wide-index-set") || traits.has("moving-index-set")) return;
+      if (traits.has("wide-index-set") || traits.has("moving-index-set"))
+        return this.status === "optimal" ? this.doubtIfDivergent("inaccurate") : undefined;
       if (traits.has("integer")) return await this.examineWhole();
       if (this.isSettledInStructure() || (await this.isSettledAsKyp())) return;
       if (traits.has("nonconvex")) await this.examineConvexCore();

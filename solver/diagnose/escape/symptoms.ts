@@ -4,6 +4,7 @@ import { Degree } from "../../model/graph";
 import { senseOf, type Block, type Instance } from "../../model/instance";
 import { Magnitudes, VARIABLE_SIZES } from "../../model/magnitude";
 import { spreadPoints } from "../../separation/scan";
+import { needsLowerLevel } from "../../separation/violation";
 import { shortfallAt } from "../../verify/feasibility";
 import { decisionColumns } from "../unknowns";
 import { needsInterior } from "../variants";
@@ -43,7 +44,7 @@ function canStretch(instance: Instance, x: Float64Array, cost: number): boolean 
   const large = decisionColumns(instance)
     .filter((j) => Math.abs(x[j]) >= LEAST_STRETCHED)
     .sort((i, j) => Math.abs(x[j]) - Math.abs(x[i]));
-  if (large.length === 0) return false;
+  if (large.length === 0 || instance.blocks.some(needsLowerLevel)) return false;
   return [large, ...large.slice(0, MOST_STRETCHES).map((j) => [j])].some((columns) => {
     const stretched = x.slice();
     for (const j of columns) stretched[j] *= 2;
