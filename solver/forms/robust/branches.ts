@@ -62,7 +62,10 @@ class Brancher {
     let choices: Node[][] = [[]];
     for (const [k, arg] of node.args.entries()) {
       const branches = this.of(arg, sides[k]);
-      if (!branches || (choices.length > 1 && branches.length > 1 && choices.length * branches.length > MOST_COMBINATIONS))
+      if (
+        !branches ||
+        (choices.length > 1 && branches.length > 1 && choices.length * branches.length > MOST_COMBINATIONS)
+      )
         return undefined;
       choices = choices.flatMap((chosen) => branches.map((branch) => [...chosen, branch]));
     }

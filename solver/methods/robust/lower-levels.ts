@@ -19,11 +19,11 @@ function isOwnLevel({ block, branch }: RobustRow): boolean {
 
 /** A binding row's worst point and its λ solve its lower level already. */
 function inheritedCase(found: WorstPoint, all: Float64Array, values: Evaluator, tol: number): WorstCase | undefined {
-  const { row, point, lifted, first } = found;
+  const { row, point, lifted } = found;
   const { block, entry, set } = row;
   const slopes = new Float64Array(point.length);
   for (const [j, slope] of row.slopes) slopes[j] = formValue(slope, values.x);
-  const prices = all.subarray(first, first + set.conic.b.length);
+  const prices = Float64Array.from(found.prices, (price) => formValue(price, all));
   if (!(Math.abs(dot(slopes, point) + dot(set.conic.b, prices)) <= tol)) return undefined;
   // A lower level is posed with 1 as the largest coefficient of its cost.
   const scale = largestMagnitude(slopes) || 1;

@@ -39,7 +39,8 @@ function claim({ instance, structure }: Problem): string | undefined {
 
 function methodFor(problem: Problem): Method {
   const { traits } = problem.structure;
-  if (traits.has("integer")) return traits.size > 1 || BRANCH_AND_CUT.refuse?.(problem) ? BRANCH_AND_BOUND : BRANCH_AND_CUT;
+  if (traits.has("integer"))
+    return traits.size > 1 || BRANCH_AND_CUT.refuse?.(problem) ? BRANCH_AND_BOUND : BRANCH_AND_CUT;
   return traits.has("continuum") ? NEWTON_EXCHANGE : traits.size > 0 ? NONLINEAR : INTERIOR_POINT;
 }
 
@@ -77,7 +78,9 @@ export const ROBUST_COUNTERPART: Method = {
     const posed = { instance: counterpart.instance, structure: structureOf(counterpart.instance) };
     const method = methodFor(posed);
     const added = counted(posed.instance.unknowns - instance.unknowns, "dual unknown");
-    run.log(`The counterpart of ${counted(counterpart.dualized.length, "row")} adds ${added}, and goes to ${method.id}.`);
+    run.log(
+      `The counterpart of ${counted(counterpart.dualized.length, "row")} adds ${added}, and goes to ${method.id}.`,
+    );
     const found = await method.run(posed, innerRun(run, instance.unknowns));
     return candidateForModel(instance, counterpart, found, run);
   },

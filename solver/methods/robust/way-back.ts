@@ -80,7 +80,9 @@ function relaxationAt(instance: Instance, searched: readonly Part[], worst: read
 
 async function contradictionIn(program: Program, run: Run): Promise<Evidence | undefined> {
   const outcome = await solveQuietly(program, run);
-  return outcome.kind === "infeasible" ? { kind: "contradiction", program, conic: outcome.conic, z: outcome.z } : undefined;
+  return outcome.kind === "infeasible"
+    ? { kind: "contradiction", program, conic: outcome.conic, z: outcome.z }
+    : undefined;
 }
 
 async function fromMultipliers(
@@ -94,7 +96,8 @@ async function fromMultipliers(
   const own = new Set<Block>(instance.blocks);
   const searched = found.program.parts.filter(({ block, point }) => point && own.has(block));
   const program = relaxationAt(instance, searched, worst);
-  const carried = searched.length > 0 ? undefined : carriedOver([instance, counterpart.instance], found, program, worst);
+  const carried =
+    searched.length > 0 ? undefined : carriedOver([instance, counterpart.instance], found, program, worst);
   const worstCases = all && (await robustCases(instance, all, worst, run));
   if (holds(carried, (GRACE / 10) * run.tol) || !(await run.proceed())) return { evidence: carried, worstCases };
 
@@ -117,6 +120,12 @@ export async function candidateForModel(
   if (evidence?.kind === "multipliers" || evidence?.kind === "contradiction")
     return { x, iterations, ...(await fromMultipliers(instance, counterpart, evidence, all, run)) };
   const worstCases = all && (await robustCases(instance, all, [], run));
-  if (evidence?.kind !== "ray") return { x, iterations, worstCases, evidence: evidence?.kind === "search" ? evidence : undefined };
-  return { x, iterations, worstCases, evidence: { kind: "ray", direction: evidence.direction.slice(0, instance.unknowns) } };
+  if (evidence?.kind !== "ray")
+    return { x, iterations, worstCases, evidence: evidence?.kind === "search" ? evidence : undefined };
+  return {
+    x,
+    iterations,
+    worstCases,
+    evidence: { kind: "ray", direction: evidence.direction.slice(0, instance.unknowns) },
+  };
 }

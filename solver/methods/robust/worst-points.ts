@@ -1,7 +1,7 @@
 import { clamp, largestMagnitude, moved } from "../../base/vectors";
 import type { Multiplier } from "../../forms/program/multipliers";
 import type { ConicSet } from "../../forms/robust/conic-set";
-import type { DualizedRow } from "../../forms/robust/counterpart";
+import { liftedPoint, type DualizedRow } from "../../forms/robust/counterpart";
 import type { RobustRow } from "../../forms/robust/reading";
 import { liesInSet } from "../../verify/lower-level";
 import { solveConic } from "../interior-point/solve";
@@ -18,8 +18,7 @@ export interface WorstPoint {
   readonly point: Float64Array;
   /** The point, followed by the auxiliary columns of its set. */
   readonly lifted: Float64Array;
-  /** The place of the row's λ among the counterpart's unknowns. */
-  readonly first: number;
+  readonly prices: DualizedRow["prices"];
   /** The multiplier of the row at that point. */
   readonly weight: number;
 }
@@ -46,7 +45,7 @@ async function intoSet({ block, set }: RobustRow, lifted: Float64Array, run: Run
   return point;
 }
 
-/** The multipliers of A'λ = a, over that of the guarantee, are a point of the set, and the worst if the row binds. */
+/** The point of each row's set that the counterpart's multipliers give. It is the worst if the row binds. */
 export async function worstPoints(
   dualized: readonly DualizedRow[],
   multipliers: readonly Multiplier[],
@@ -56,12 +55,13 @@ export async function worstPoints(
   const weights = dualized.map(({ guarantee }) => valuesOf.get(guarantee)?.[0] ?? 0);
   const least = IDLE_SHARE * largestMagnitude(weights);
   const found: WorstPoint[] = [];
-  for (const [k, { row, balance, first }] of dualized.entries()) {
+  for (const [k, own] of dualized.entries()) {
+    const { row, prices } = own;
     // Over a cone the worst case is a direction, for which a far point with a small weight stands.
     const weight = weights[k] || (row.set.conic.b.every((value) => value === 0) ? FAR_WEIGHT * run.tol : 0);
-    const lifted = weight > least ? valuesOf.get(balance)?.map((value) => value / weight) : undefined;
+    const lifted = weight > least ? liftedPoint(own, valuesOf, weight) : undefined;
     const point = lifted && (await intoSet(row, lifted, run));
-    if (point) found.push({ row, point, lifted, first, weight });
+    if (point) found.push({ row, point, lifted, prices, weight });
   }
   return found;
 }
