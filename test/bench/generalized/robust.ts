@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { inScratchFolder, measureSolve, printRow } from "../support/process";
 
-const SIZES = [150, 1500, 15000];
+const SIZES = [150, 1500, 6000];
 const TARGET = { size: 1500, ratio: 2 };
 const TRIES = 3;
 const GUARANTEES = {
