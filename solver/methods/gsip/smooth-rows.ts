@@ -8,6 +8,12 @@ function termsOf(node: Node, sign = 1): [Node, number][] {
   return node.args.flatMap((arg, k) => termsOf(arg, sign * node.signs[k]));
 }
 
+/** It keeps the sign, so that a negative radius still gives an empty set. */
+function signedPower(radius: Node, p: number): Node {
+  const size = build.apply(ABS, radius, radius.at);
+  return build.times(radius, p === 2 ? size : build.apply(powerFunction(p - 1), size, radius.at), radius.at);
+}
+
 /** `term <= room` without the kink of `term`, if there is such a form. */
 function withoutKink(term: Node, room: Node, raisesNorms: boolean): Node[] | undefined {
   const { at, args } = term;
@@ -18,15 +24,14 @@ function withoutKink(term: Node, room: Node, raisesNorms: boolean): Node[] | und
   if (term.op === "aggregate" && term.fn.name === "max" && sizeOf(room) === 1) return below(args[0]);
   if (!raisesNorms || room.indices.length > 0) return undefined;
   if (term.op === "binary" && term.fn === "hypot") {
-    const squares = [room, ...args].map((part) => build.apply(SQUARE, part, at));
-    return [build.sum(squares, [1, -1, -1], at)];
+    const squares = args.map((part) => build.apply(SQUARE, part, at));
+    return [build.sum([signedPower(room, 2), ...squares], [1, -1, -1], at)];
   }
   if (term.op !== "aggregate" || !["norm", "p-norm"].includes(term.fn.name)) return undefined;
   const p = term.fn.parameter ?? 2;
   if (p < 2) return undefined;
-  const raised = (base: Node): Node =>
-    build.apply(powerFunction(p), p % 2 === 0 ? base : build.apply(ABS, base, at), at);
-  return [build.minus(raised(room), build.total(raised(args[0]), at), at)];
+  const base = p % 2 === 0 ? args[0] : build.apply(ABS, args[0], at);
+  return [build.minus(signedPower(room, p), build.total(build.apply(powerFunction(p), base, at), at), at)];
 }
 
 /**

@@ -18,6 +18,8 @@ const MOST_ITERATIONS = 200;
 const LEAST_SLACK = 1e-12;
 /** How strongly the search for a start at which every set has an interior is held near the first guess. */
 const PROXIMITY = 1e-2;
+/** That search is tried from these shifts of the guess, since a squared radius has no slope at zero. */
+const NUDGES = [0, 0.5, -0.5];
 
 export function valuesAt({ domain }: Level, node: Node, x: Float64Array, y: Float64Array): Float64Array {
   return new Evaluator(x).at(bindingsAt(domain.symbols, y)).value(node);
@@ -42,10 +44,11 @@ export class Starter {
     const given = givenStart(this.instance);
     const guess = startingPoint(finite, new ProgramFunctions(finite), new ColumnBounds(finite), given);
     const { bounds } = this.instance;
-    let x = bounds.clamped(given.map((value, j) => (Number.isNaN(value) ? guess[j] : value)));
-    let centres = await this.centresAt(levels, x);
-    if (centres.length < levels.length) {
-      x = await this.opened(levels, x);
+    const first = bounds.clamped(given.map((value, j) => (Number.isNaN(value) ? guess[j] : value)));
+    let [x, centres] = [first, await this.centresAt(levels, first)];
+    for (const nudge of NUDGES) {
+      if (centres.length === levels.length) break;
+      x = await this.opened(levels, first.map((value) => value + nudge * Math.max(1, Math.abs(value))));
       centres = await this.centresAt(levels, x);
     }
     const closed = levels.at(centres.length);
