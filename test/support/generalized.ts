@@ -2,7 +2,7 @@
 
 /** The region lies right of a parabola, under a sloping line and above a level one. */
 function inscribed(declarations: string, area: string, body: string): string {
-  const walls = ["curve: y[1] + y[2]^2 >= 0", "roof: y[1] + 4 * y[2] <= 3", "ground: y[2] + 1 >= 0"];
+  const walls = ["curve: y[1] + y[2]^2 >= 0", "roof: 0.25 * y[1] + y[2] <= 0.75", "ground: y[2] + 1 >= 0"];
   return [declarations, `maximize ${area}`, "subject to", ...walls.map((wall) => `  ${wall} for y[2] ${body}`)].join("\n");
 }
 
