@@ -3,13 +3,19 @@
 /** The region lies right of a parabola, under a sloping line and above a level one. */
 function inscribed(declarations: string, area: string, body: string): string {
   const walls = ["curve: y[1] + y[2]^2 >= 0", "roof: 0.25 * y[1] + y[2] <= 0.75", "ground: y[2] + 1 >= 0"];
-  return [declarations, `maximize ${area}`, "subject to", ...walls.map((wall) => `  ${wall} for y[2] ${body}`)].join("\n");
+  return [declarations, `maximize ${area}`, "subject to", ...walls.map((wall) => `  ${wall} for y[2] ${body}`)].join(
+    "\n",
+  );
 }
 
 const CENTRE = "var c[2] start [0, 0]";
 
 export const DISC = inscribed(`${CENTRE}\nvar r start 1`, "pi * r^2", "where sumsq(y - c) <= r^2");
-export const ELLIPSE = inscribed(`${CENTRE}\nvar a[2] start [1, 1]`, "pi * a[1] * a[2]", "where sumsq((y - c) ./ a) <= 1");
+export const ELLIPSE = inscribed(
+  `${CENTRE}\nvar a[2] start [1, 1]`,
+  "pi * a[1] * a[2]",
+  "where sumsq((y - c) ./ a) <= 1",
+);
 export const TILTED_ELLIPSE = inscribed(
   `${CENTRE}\nvar M[2, 2] start eye(2)\ndef d = M[1, 1] * M[2, 2] - M[2, 1] * M[1, 2]`,
   "pi * d",

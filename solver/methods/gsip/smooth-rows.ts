@@ -18,8 +18,7 @@ function signedPower(radius: Node, p: number): Node {
 function withoutKink(term: Node, room: Node, raisesNorms: boolean): Node[] | undefined {
   const { at, args } = term;
   const below = (side: Node): Node[] => smoothRows(build.minus(room, side, at), raisesNorms);
-  if (term.op === "apply" && term.fn === ABS)
-    return [args[0], build.negated(args[0], at)].flatMap(below);
+  if (term.op === "apply" && term.fn === ABS) return [args[0], build.negated(args[0], at)].flatMap(below);
   if (term.op === "binary" && term.fn === "max") return args.flatMap(below);
   if (term.op === "aggregate" && term.fn.name === "max" && sizeOf(room) === 1) return below(args[0]);
   if (!raisesNorms || room.indices.length > 0) return undefined;

@@ -48,7 +48,10 @@ export class Starter {
     let [x, centres] = [first, await this.centresAt(levels, first)];
     for (const nudge of NUDGES) {
       if (centres.length === levels.length) break;
-      x = await this.opened(levels, first.map((value) => value + nudge * Math.max(1, Math.abs(value))));
+      x = await this.opened(
+        levels,
+        first.map((value) => value + nudge * Math.max(1, Math.abs(value))),
+      );
       centres = await this.centresAt(levels, x);
     }
     const closed = levels.at(centres.length);

@@ -14,15 +14,34 @@ const SHARES = [10, 50, 100, 150];
 /** For each size: the value, and the paper's outer steps and seconds at 800 MHz with the natural residual. */
 const PORTFOLIOS = [
   { name: "5", kind: "ellipsoid", values: [1.15, 1.15, 1.15, 1.15], steps: [3, 4, 4, 4], seconds: [5, 34, 308, 1157] },
-  { name: "6", kind: "10-norm", values: [1.11905, 1.115479, 1.115122, 1.115004], steps: [3, 3, 3, 3], seconds: [8, 63, 478, 1519] },
-  { name: "7", kind: "moving", values: [0.70334, 0.96384, 1.025932, 1.053534], steps: [4, 4, 3, 3], seconds: [4, 20, 170, 717] },
+  {
+    name: "6",
+    kind: "10-norm",
+    values: [1.11905, 1.115479, 1.115122, 1.115004],
+    steps: [3, 3, 3, 3],
+    seconds: [8, 63, 478, 1519],
+  },
+  {
+    name: "7",
+    kind: "moving",
+    values: [0.70334, 0.96384, 1.025932, 1.053534],
+    steps: [4, 4, 3, 3],
+    seconds: [4, 20, 170, 717],
+  },
 ] as const;
 
 function solveRow(folder: string, name: string, text: string, value: number, paper: (number | string)[] = ["", ""]) {
   const file = join(folder, "problem.slater");
   writeFileSync(file, text);
   const run = measureSolve(file, ["--method", "gsip-smoothing"], { limit: 120 });
-  const figures = [run.objective.toFixed(6), value.toFixed(6), run.iterations, paper[0], run.seconds.toFixed(2), paper[1]];
+  const figures = [
+    run.objective.toFixed(6),
+    value.toFixed(6),
+    run.iterations,
+    paper[0],
+    run.seconds.toFixed(2),
+    paper[1],
+  ];
   printRow(name, ...figures, run.status);
   return run;
 }

@@ -14,7 +14,8 @@ const method = "gsip-smoothing";
 
 describe("the smoothing functions", () => {
   const number = (value) => constant(Float64Array.of(value), { rows: 1, cols: 1 }, FILE_START);
-  const valueOf = (name, a, b, tau) => new Evaluator(new Float64Array(0)).value(SMOOTHINGS[name](number(a), number(b), tau))[0];
+  const valueOf = (name, a, b, tau) =>
+    new Evaluator(new Float64Array(0)).value(SMOOTHINGS[name](number(a), number(b), tau))[0];
 
   it("vanish on the central path, and differ off it", () => {
     for (const name of Object.keys(SMOOTHINGS)) expect(valueOf(name, 8, 0.5, 2)).toBeCloseTo(0, 14);
@@ -25,14 +26,17 @@ describe("the smoothing functions", () => {
 });
 
 describe("gsip-smoothing", () => {
-  it.each(Object.keys(SMOOTHINGS))("comes from the infeasible side with an error of order τ², under %s", async (name) => {
-    const { result, rows } = await solveWithLog(`${DISC}\noption smoothing = "${name}"`, { method });
-    expect(rows.slice(0, 3).map(({ tau }) => tau)).toEqual([0.1, 0.01, 0.001]);
-    const values = rows.slice(0, 3).map(({ objective }) => objective);
-    expect(values).toEqual(closeTo([1.908277, 1.861124, 1.860652]));
-    values.forEach((value, k) => expect((value - result.objective) / rows[k].tau ** 2).toBeCloseTo(4.763, 2));
-    expect(result).toMatchObject({ status: "locally_optimal", objective: closeTo(1.860647) });
-  });
+  it.each(Object.keys(SMOOTHINGS))(
+    "comes from the infeasible side with an error of order τ², under %s",
+    async (name) => {
+      const { result, rows } = await solveWithLog(`${DISC}\noption smoothing = "${name}"`, { method });
+      expect(rows.slice(0, 3).map(({ tau }) => tau)).toEqual([0.1, 0.01, 0.001]);
+      const values = rows.slice(0, 3).map(({ objective }) => objective);
+      expect(values).toEqual(closeTo([1.908277, 1.861124, 1.860652]));
+      values.forEach((value, k) => expect((value - result.objective) / rows[k].tau ** 2).toBeCloseTo(4.763, 2));
+      expect(result).toMatchObject({ status: "locally_optimal", objective: closeTo(1.860647) });
+    },
+  );
 
   it("ends on the feasible side", async () => {
     const { objective } = await solve(`${portfolio("ellipsoid", 5)}\noption tol = 1e-4`, { method });
@@ -57,10 +61,14 @@ describe("gsip-smoothing", () => {
     expect(Math.abs(many.iterations - few.iterations)).toBeLessThanOrEqual(1);
   });
 
-  it("starts where the 10-norm has no curvature", () => expectOptimum(portfolio("10-norm", 10), 1.11905, { method }, 1e-6));
+  it("starts where the 10-norm has no curvature", () =>
+    expectOptimum(portfolio("10-norm", 10), 1.11905, { method }, 1e-6));
 
   it("shortens its moves when the first problem runs off", async () => {
-    expect(await solve(TILTED_ELLIPSE, { method })).toMatchObject({ status: "locally_optimal", objective: closeTo(3.723369) });
+    expect(await solve(TILTED_ELLIPSE, { method })).toMatchObject({
+      status: "locally_optimal",
+      objective: closeTo(3.723369),
+    });
   });
 
   it("takes a `min` over a set with an equality", () =>
@@ -83,7 +91,8 @@ describe("gsip-smoothing", () => {
   );
 
   it("finds the incircle of a triangle from a vector constraint and no start", async () => {
-    const text = "var c[2]\nvar r\nmaximize r\nsubject to\n  [-y[1]; -y[2]; 3 * y[1] + 4 * y[2]] <= [0; 0; 12] for y[2] where norm(y - c) <= r";
+    const text =
+      "var c[2]\nvar r\nmaximize r\nsubject to\n  [-y[1]; -y[2]; 3 * y[1] + 4 * y[2]] <= [0; 0; 12] for y[2] where norm(y - c) <= r";
     expect(await solve(text)).toMatchObject({ method, status: "locally_optimal", objective: closeTo(1) });
   });
 
@@ -98,7 +107,10 @@ describe("gsip-smoothing", () => {
     ["where norm(u, 1) <= 1", "not smooth in the index"],
     ["in [0, 1] where sum(u) <= 1 and sum(u) >= 1", "no point strictly inside"],
   ])("says why it cannot take u %s", async (set, reason) => {
-    const { findings } = await solve(`var x[10] in [0, 1]\nmaximize sum(x)\nsubject to\n  u' * x <= 1 for u[10] ${set}`, { method });
+    const { findings } = await solve(
+      `var x[10] in [0, 1]\nmaximize sum(x)\nsubject to\n  u' * x <= 1 for u[10] ${set}`,
+      { method },
+    );
     expect(findings).toContainEqual(expect.objectContaining({ line: 4, message: expect.stringContaining(reason) }));
   });
 
