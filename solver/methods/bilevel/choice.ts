@@ -4,8 +4,8 @@ import { followersOf, isConvexAt, type Follower } from "./follower";
 import { NONE } from "./index-terms";
 import { MOST_INDEX_DIMENSIONS } from "../../separation/scan";
 
-/** Below this, a search over the index set is quick. */
-const LEAST_DIMENSION = 3;
+/** Below this, a search over the index set is as quick. */
+const LEAST_DIMENSION = 5;
 
 function hasFiniteBounds({ region }: Follower): boolean {
   return region.lower.every(Number.isFinite) && region.upper.every(Number.isFinite);

@@ -99,12 +99,21 @@ export class FaceNode {
     return v;
   }
 
-  /** Becomes `parent` with coordinate j solved from the equation that starts at `offset`, or else set to 1. */
-  eliminate(parent: FaceNode, j: number, equation?: Float64Array, offset = 0): void {
+  /**
+   * Becomes `parent` with coordinate j solved from the equation that starts at `offset`, or else set to 1.
+   * A coordinate whose curvature then is at most `flat` is at a limit, and is left out if that can only be its floor.
+   */
+  eliminate(parent: FaceNode, j: number, flat: number, equation?: Float64Array, offset = 0): void {
     const { stride, H } = this;
-    const { size, budget } = this.form;
-    const live = (this.open = parent.open.slice());
-    removeAt(live, live.indexOf(j));
+    const { size, budget, hasFloor, hasCeiling } = this.form;
+    const old = parent.H;
+    const half = old[j * stride + j] / 2;
+    const live: number[] = (this.open = []);
+    for (const k of parent.open) {
+      const share = equation ? -equation[offset + k] / equation[offset + j] : 0;
+      const curvature = old[k * stride + k] + 2 * share * (old[j * stride + k] + half * share);
+      if (k !== j && (curvature > flat || hasCeiling[k] || !hasFloor[k])) live.push(k);
+    }
     live.push(size);
     this.rowCount = 0;
     for (let i = 0; i < parent.rowCount; i++) this.addRow(parent.owners[i]);
@@ -121,8 +130,6 @@ export class FaceNode {
       largest = Math.max(largest, Math.abs(from[j]));
       for (const k of live) to[k] = from[k] + from[j] * solved[k];
     }
-    const old = parent.H;
-    const half = old[j * stride + j] / 2;
     let mass = 0;
     for (let p = 0; p < live.length; p++) {
       const a = live[p];
@@ -130,7 +137,8 @@ export class FaceNode {
       mass += Math.abs(old[j * stride + a]) + Math.abs(half * solved[a]);
       for (let r = 0; r <= p; r++) {
         const b = live[r];
-        H[a * stride + b] = H[b * stride + a] = old[a * stride + b] + cross * solved[b] + solved[a] * old[j * stride + b];
+        H[a * stride + b] = H[b * stride + a] =
+          old[a * stride + b] + cross * solved[b] + solved[a] * old[j * stride + b];
       }
     }
     live.pop();

@@ -30,6 +30,7 @@ const NODES_PER_TURN = 2000;
 /** A convex bound costs about as much as this many nodes, so only a subtree that has had them gets one. */
 const NODES_PER_CONVEX_BOUND = 2000;
 const LEAST_CONVEX_SIZE = 8;
+const RESETTLE_SHARE = 0.7;
 
 interface Frame {
   readonly node: FaceNode;
@@ -37,6 +38,8 @@ interface Frame {
   /** The coordinate that is being branched on, and the next of its places to try. */
   coordinate: number;
   next: "choose" | "ceiling" | "floor";
+  /** How many coordinates were open when the rates were last found. They stay valid as those become fewer. */
+  settled: number;
   /** The count of nodes at which a convex bound is due. */
   due: number;
 }
@@ -51,9 +54,12 @@ class FaceSearch {
   readonly points: Float64Array[] = [];
   /** The least bound of the nodes that were closed by their bound. */
   private closed = Infinity;
+  /** The nodes before a convex bound. It doubles with each one that closes nothing. */
+  private patience = NODES_PER_CONVEX_BOUND;
   private readonly frames: Frame[] = [];
   private readonly pool: FaceNode[];
-  private readonly rates: Float64Array;
+  private rates: Float64Array;
+  private readonly ratesByDepth: Float64Array[] = [];
   private readonly flat: number;
 
   constructor(
@@ -75,7 +81,9 @@ class FaceSearch {
     const { frames } = this;
     const root = this.enter(this.pool[0], -Infinity);
     const { open, H, stride } = root.node;
-    const mayBeConvex = open.length > 0 && open.every((j) => H[j * stride + j] >= 0);
+    const hasMinorsOfConvex = (i: number): boolean =>
+      open.every((j) => H[i * stride + j] ** 2 <= (H[i * stride + i] + this.flat) * (H[j * stride + j] + this.flat));
+    const mayBeConvex = open.length > 0 && open.every(hasMinorsOfConvex);
     if (mayBeConvex && concavityOf(root.node) <= this.flat) root.due = 0;
     for (let turn = NODES_PER_TURN; frames.length > 0; this.nodes++) {
       const frame = frames[frames.length - 1];
@@ -106,8 +114,12 @@ class FaceSearch {
     const { node } = frame;
     const { H, stride } = node;
     const equality = this.pendingEquality(node);
-    if (!this.settle(node, equality === undefined)) return false;
-    node.measure(this.rates, 0);
+    const rates = (this.rates = this.ratesByDepth[this.frames.length] ??= new Float64Array(this.form.size));
+    if (node.open.length <= RESETTLE_SHARE * frame.settled) {
+      if (!this.settle(node, equality === undefined)) return false;
+      frame.settled = node.open.length;
+    }
+    node.measure(rates, 0);
     frame.bound = Math.max(frame.bound, node.constant + node.least - node.costError);
     if (node.open.length === 0 && node.mayBeFeasible()) this.closed = Math.min(this.closed, frame.bound);
     if (node.open.length === 0 || this.closes(frame.bound)) return false;
@@ -126,7 +138,7 @@ class FaceSearch {
     const { H, stride, open } = node;
     const { size, hasFloor, hasCeiling } = this.form;
     const margin = this.flat + node.costError;
-    for (let before = Infinity; open.length < before; ) {
+    for (let before = Infinity; open.length < before;) {
       before = open.length;
       for (let p = open.length - 1; p >= 0; p--) {
         const j = open[p];
@@ -170,7 +182,8 @@ class FaceSearch {
 
   private descend({ node, coordinate, bound }: Frame, equation?: Float64Array, offset?: number): void {
     const child = (this.pool[this.frames.length] ??= new FaceNode(this.form));
-    child.eliminate(node, coordinate, equation, offset);
+    const leavesNoEquality = equation === node.H || (equation && this.form.equalities.length === 1);
+    child.eliminate(node, coordinate, leavesNoEquality ? this.flat : -Infinity, equation, offset);
     this.enter(child, bound);
   }
 
@@ -178,7 +191,14 @@ class FaceSearch {
     let isBetter = node.constant < this.value;
     for (let i = 0; isBetter && i < node.rowCount; i++) isBetter = node.admits(i, 0, 0, SLACK);
     if (isBetter) this.offer(node.completed());
-    const frame: Frame = { node, bound, coordinate: -1, next: "choose", due: this.nodes + NODES_PER_CONVEX_BOUND };
+    const frame: Frame = {
+      node,
+      bound,
+      coordinate: -1,
+      next: "choose",
+      settled: Infinity,
+      due: this.nodes + this.patience,
+    };
     this.frames.push(frame);
     return frame;
   }
@@ -189,8 +209,9 @@ class FaceSearch {
       const { bound, values } = await convexBound(node, concavityOf(node));
       if (values) this.offer(node.completed(values));
       frame.bound = Math.max(frame.bound, bound - node.costError);
+      this.patience = this.closes(frame.bound) ? NODES_PER_CONVEX_BOUND : 2 * this.patience;
     }
-    frame.due = this.nodes + NODES_PER_CONVEX_BOUND;
+    frame.due = this.nodes + this.patience;
   }
 
   private offer(v: Float64Array): void {

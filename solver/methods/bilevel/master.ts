@@ -8,6 +8,7 @@ import { constantForm, type Linear } from "../../model/lowering/linear";
 import type { Evidence } from "../../verify/candidate";
 import type { Run } from "../method";
 import { solveProgram } from "../solve-program";
+import { withFewSquares } from "./few-squares";
 import type { Follower } from "./follower";
 
 interface Cut {
@@ -50,7 +51,7 @@ export class Master {
     private readonly run: Run,
   ) {
     this.maker = new PartMaker(instance);
-    this.objective = this.maker.objective();
+    this.objective = withFewSquares(this.maker.table, this.maker.objective());
     this.finite = this.maker.finiteParts();
   }
 

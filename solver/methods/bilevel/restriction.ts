@@ -7,15 +7,18 @@ import type { Program } from "../../forms/program/program";
 import { senseOf, type Instance } from "../../model/instance";
 import { ZERO_FORM, columnForm, combination, constantForm, type Linear } from "../../model/lowering/linear";
 import type { Candidate } from "../../verify/candidate";
+import { liesInSet } from "../../verify/lower-level";
 import { candidateOf, PROGRAM_COLUMNS } from "../interior-point/finite";
-import { evidenceAt, reducedProgram, type IndexPoint } from "../lower-level/evidence";
-import { solveQuietly, worstCases } from "../lower-level/worst-case";
+import { evidenceAt } from "../lower-level/evidence";
+import { verified } from "../lower-level/verified";
 import type { Method, Problem, Run } from "../method";
 import { solveProgram, type ProgramOutcome } from "../solve-program";
 import { kindOfFollowers } from "./choice";
-import { followersOf, isConvexAt, obstacleIn, requireBounded, type Follower } from "./follower";
+import { withFewSquares } from "./few-squares";
+import { followersOf, isConvexAt, lowerLevelAt, obstacleIn, requireBounded, type Follower } from "./follower";
 import { globalQp } from "./global-qp";
 import { NONE } from "./index-terms";
+import { Master } from "./master";
 import { boxSides, rowSides } from "./polytope";
 
 /** The index points come from the dual, and must lie in their sets to well within `tol`. */
@@ -71,25 +74,31 @@ function restrictionOf(instance: Instance, radii: ReadonlyMap<Follower, number>)
     ]),
   );
   const parts = [...duals.keys(), ...maker.finiteParts()];
-  return buildProgram(maker.table, maker.objective(), parts, (part, writer) => duals.get(part)?.(writer));
+  return buildProgram(maker.table, withFewSquares(maker.table, maker.objective()), parts, (part, writer) =>
+    duals.get(part)?.(writer),
+  );
 }
 
 /** The dual of a follower's matrix is a multiple of the moments [Y, y; y', 1]. This gives each mean y. */
-function meanReplies({ cones, origins }: Program, z: Float64Array, followers: readonly Follower[]): IndexPoint[] {
-  const means = new Map<number, IndexPoint>();
+function meanReplies(
+  { cones, origins }: Program,
+  z: Float64Array,
+  followers: readonly Follower[],
+): Map<Follower, Float64Array> {
+  const means = new Map<Follower, Float64Array>();
   let end = 0;
   for (const cone of cones) {
     end += coneRows(cone);
-    const position = origins.part[end - 1];
-    if (cone.kind !== "semidefinite" || !followers[position] || means.has(position)) continue;
-    const { block, entry, size, region } = followers[position];
+    const follower = followers[origins.part[end - 1]];
+    if (cone.kind !== "semidefinite" || !follower || means.has(follower)) continue;
+    const { size, region } = follower;
     const lastRow = z.subarray(end - size - 1, end);
     const point = region.lower.map((least, j) =>
       clamp(lastRow[j] / Math.SQRT2 / lastRow[size], least, region.upper[j]),
     );
-    means.set(position, { block, entry, point });
+    means.set(follower, point);
   }
-  return [...means.values()].filter(({ point }) => point?.every(Number.isFinite));
+  return means;
 }
 
 function solveLogged(instance: Instance, program: Program, run: Run): Promise<ProgramOutcome> {
@@ -103,6 +112,34 @@ function solveLogged(instance: Instance, program: Program, run: Run): Promise<Pr
       return run.proceed();
     },
   });
+}
+
+/** The restriction's own multipliers bound nothing. The problem with each constraint at two of its points does. */
+async function withBound(
+  instance: Instance,
+  point: Candidate & { x: Float64Array },
+  means: ReadonlyMap<Follower, Float64Array>,
+  run: Run,
+): Promise<Candidate> {
+  const { x } = point;
+  const master = new Master(instance, run);
+  for (const [follower, mean] of means) {
+    const worst = await globalQp(lowerLevelAt(follower, x), { tol: run.tol, proceed: () => run.proceed() });
+    for (const y of [mean, worst.y]) if (liesInSet(follower.block.domain, y, x)) master.add(follower, y);
+  }
+  const outcome = await master.solve();
+  const evidence = outcome.kind === "solved" ? outcome.evidence : undefined;
+  const { candidate, verdict } = await verified(instance, { ...point, evidence, wantsWorstCases: true }, run);
+  if (verdict.status === "optimal") return candidate;
+  if ([...means.keys()].some((follower) => !isConvexAt(follower, x))) {
+    run.log("The lower level is not convex, so a better point may exist. `bilevel-cutting-plane` finds the best.");
+    return candidate;
+  }
+  const points = master.cuts.map(({ part }) => part);
+  return {
+    ...candidate,
+    evidence: (await evidenceAt(instance, x, candidate.worstCases ?? [], points, run)) ?? evidence,
+  };
 }
 
 async function solveRestriction({ instance }: Problem, run: Run): Promise<Candidate> {
@@ -119,20 +156,7 @@ async function solveRestriction({ instance }: Problem, run: Run): Promise<Candid
     run.log("The restriction has no feasible point, but the problem may have one. `bilevel-cutting-plane` decides.");
   if (!x || evidence?.kind !== "multipliers") return { ...found, wantsWorstCases: true };
 
-  // The restriction's own multipliers bound nothing. The problem with each constraint at a few points does.
-  const cases = await worstCases(instance, x, run);
-  const means = meanReplies(program, evidence.z, followers);
-  const point = { x, iterations, worstCases: cases, wantsWorstCases: true };
-  if (followers.every((follower) => isConvexAt(follower, x)))
-    return { ...point, evidence: await evidenceAt(instance, x, cases, means, run) };
-  run.log("The lower level is not convex, so a better point may exist. `bilevel-cutting-plane` finds the best.");
-  const relaxed = reducedProgram(instance, x, cases, means);
-  const outcome = await solveQuietly(relaxed, run);
-  if (outcome.kind === "infeasible" || outcome.kind === "improving-ray") return point;
-  return {
-    ...point,
-    evidence: { kind: "multipliers", program: relaxed, conic: outcome.conic, x: outcome.x, z: outcome.z },
-  };
+  return withBound(instance, { x, iterations }, meanReplies(program, evidence.z, followers), run);
 }
 
 /** Theorem 3.3 of Cerulli, Oustry, D'Ambrosio and Liberti. */
