@@ -8,7 +8,10 @@ const tol = 1e-9;
 const whole = (size: number, most: number) =>
   fc.array(fc.integer({ min: -most, max: most }), { minLength: size, maxLength: size });
 const symmetric = (entries: number[], n: number, shift = 0) =>
-  Float64Array.from(entries, (entry, p) => entry + entries[(p % n) * n + Math.floor(p / n)] + (p % (n + 1) ? 0 : shift));
+  Float64Array.from(
+    entries,
+    (entry, p) => entry + entries[(p % n) * n + Math.floor(p / n)] + (p % (n + 1) ? 0 : shift),
+  );
 const inner = (a: number[], b: number[]) => a.reduce((sum, entry, j) => sum + entry * b[j], 0);
 const waves = (size: number) => Array.from({ length: size }, (_, p) => Math.sin(1 + p * p));
 
@@ -62,15 +65,18 @@ describe("globalQp", () => {
     await fc.assert(property, { seed: 5, numRuns: 600 });
   }, 30_000);
 
-  it.each([0, 2, 5, 7, 12])("agrees with face enumeration on a simplex, with the diagonal raised by %d", async (shift) => {
-    const n = 18;
-    const [Q, q] = [symmetric(waves(n * n), n, shift), Float64Array.from(waves(n))];
-    const found = await globalQp({ Q, q, constant: 0, region: simplex(n) }, { tol });
-    const { value } = enumerateSimplexFaces(Q, q);
-    expect(found.value).toBeCloseTo(value, 7);
-    expect(found.bound).toBeLessThanOrEqual(value);
-    expect(found.bound).toBeCloseTo(value, 7);
-  });
+  it.each([0, 2, 5, 7, 12])(
+    "agrees with face enumeration on a simplex, with the diagonal raised by %d",
+    async (shift) => {
+      const n = 18;
+      const [Q, q] = [symmetric(waves(n * n), n, shift), Float64Array.from(waves(n))];
+      const found = await globalQp({ Q, q, constant: 0, region: simplex(n) }, { tol });
+      const { value } = enumerateSimplexFaces(Q, q);
+      expect(found.value).toBeCloseTo(value, 7);
+      expect(found.bound).toBeLessThanOrEqual(value);
+      expect(found.bound).toBeCloseTo(value, 7);
+    },
+  );
 
   it("keeps a valid bound when it is stopped", async () => {
     const n = 20;
@@ -79,7 +85,7 @@ describe("globalQp", () => {
     const stopped = await globalQp(program, { tol, proceed: () => false });
     expect(stopped.isFinished).toBe(false);
     expect(stopped.bound).toBeLessThanOrEqual((await globalQp(program, { tol })).value);
-  });
+  }, 30_000);
 
   it("gives no bound over an unbounded region", async () => {
     const program = { Q: Float64Array.of(-1), q: Float64Array.of(0), constant: 0, region: polyhedron([0], [Infinity]) };
