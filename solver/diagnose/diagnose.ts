@@ -5,6 +5,7 @@ import { brief, counted } from "../base/wording";
 import { guessInside } from "../forms/kyp/inside";
 import { kypFormIn } from "../forms/kyp/recognise";
 import type { Structure } from "../forms/structure";
+import { dimensionOf } from "../separation/region";
 import { GRACE, relativeGap, type Interruption } from "../verify/verify";
 import { convexCoreConflict, explainInfeasibility } from "./conflict/explain";
 import { hasInfiniteEnd } from "./continuum/gather";
@@ -41,7 +42,7 @@ export class Diagnosis {
     try {
       await this.bench.checkpoint();
       // The auxiliary problems rest on scans of the index sets. The verdict's own findings explain the status.
-      if (traits.has("wide-index-set") || traits.has("moving-index-set"))
+      if (traits.has("wide-index-set") || traits.has("moving-index-set") || this.isSlowToScan())
         return this.status === "optimal" ? this.doubtIfDivergent("inaccurate") : undefined;
       if (traits.has("integer")) return await this.examineWhole();
       if (this.isSettledInStructure() || (await this.isSettledAsKyp())) return;
@@ -56,6 +57,13 @@ export class Diagnosis {
 
   private get status(): Solution["verdict"]["status"] {
     return this.solution.verdict.status;
+  }
+
+  /** A grid over a set of four or five dimensions that conditions cut out takes far longer than its exact solve did. */
+  private isSlowToScan(): boolean {
+    const { instance, candidate } = this.solution;
+    const isSlow = instance.blocks.some(({ domain }) => domain?.where && dimensionOf(domain) >= 4);
+    return isSlow && !this.deep && (candidate.worstCases !== undefined || candidate.wantsWorstCases === true);
   }
 
   /** Whether several more solves would cost more than a user who did not ask for them should wait. */

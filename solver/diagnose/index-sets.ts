@@ -8,6 +8,7 @@ import { posedLevel, widthPrograms, type PosedLevel } from "../forms/lower-level
 import { PartMaker } from "../forms/parts";
 import { buildProgram } from "../forms/program/build";
 import { solveQuietly, type LevelRun } from "../methods/lower-level/worst-case";
+import { Evaluator } from "../model/evaluate";
 import { describeConstraint, givenStart, type Instance } from "../model/instance";
 import { columnForm, shifted, sumOf } from "../model/lowering/linear";
 import { isMoving } from "../separation/region";
@@ -17,6 +18,7 @@ type Fault = "empty" | "unbounded" | "thin";
 
 /** Relative to the data of each condition. */
 const LEAST_MARGIN = 1e-9;
+const CLEAR_MARGIN = 1e-6;
 /** The members of a family mostly share one set. */
 const MOST_MEMBERS_EXAMINED = 3;
 
@@ -34,11 +36,16 @@ async function marginOf(set: Instance, run: LevelRun): Promise<number | undefine
     ...part,
     forms: part.forms.map((form) => {
       const size = Math.abs(form.constant) || largestMagnitude(form.weights);
-      return part.block.cone === "zero" || !(size > 0 && size < Infinity) ? form : sumOf(form, columnForm(margin, -size));
+      return part.block.cone === "zero" || !(size > 0 && size < Infinity)
+        ? form
+        : sumOf(form, columnForm(margin, -size));
     }),
   }));
   if (parts.length === 0) return 1;
-  const cap = { block: { ...parts[0].block, cone: "nonnegative" as const }, forms: [shifted(columnForm(margin, -1), 1)] };
+  const cap = {
+    block: { ...parts[0].block, cone: "nonnegative" as const },
+    forms: [shifted(columnForm(margin, -1), 1)],
+  };
   const program = buildProgram(maker.table, columnForm(margin, -1), [...parts, cap]);
   const outcome = program.convex ? await solveQuietly(program, run) : undefined;
   if (outcome?.kind === "infeasible") return -Infinity;
@@ -51,10 +58,19 @@ async function isUnbounded(posed: PosedLevel, run: LevelRun): Promise<boolean> {
   return false;
 }
 
+/** A ball or a box shows without a solve that it is bounded and has an interior. */
+function holdsItsCentre({ blocks }: Instance, { box }: PosedLevel): boolean {
+  if (!isBounded(box) || box.lower.some((lower, j) => !(lower < box.upper[j]))) return false;
+  const values = new Evaluator(box.lower.map((lower, j) => (lower + box.upper[j]) / 2));
+  return blocks.every(
+    ({ cone, expression }) => cone === "nonnegative" && values.value(expression).every((room) => room > CLEAR_MARGIN),
+  );
+}
+
 async function faultOfPiece(level: Instance, run: LevelRun): Promise<Fault | undefined> {
   const set = { ...level, model: { ...level.model, objective: undefined } };
   const posed = posedLevel(set);
-  if (!posed) return undefined;
+  if (!posed || holdsItsCentre(set, posed)) return undefined;
   const margin = (await marginOf(set, run)) ?? Infinity;
   if (margin < -LEAST_MARGIN) return "empty";
   if (await isUnbounded(posed, run)) return "unbounded";
@@ -69,7 +85,11 @@ async function faultOf(block: ContinuumBlock, x: Float64Array, run: LevelRun): P
 }
 
 /** A moving set is examined at the point found, or else at the start. */
-export async function indexSetFindings(instance: Instance, found: Float64Array | undefined, run: LevelRun): Promise<Finding[]> {
+export async function indexSetFindings(
+  instance: Instance,
+  found: Float64Array | undefined,
+  run: LevelRun,
+): Promise<Finding[]> {
   const blocks = instance.blocks.filter(needsLowerLevel).filter(isOverContinuum);
   if (blocks.length === 0) return [];
   const x = found ?? instance.bounds.clamped(givenStart(instance).map((value) => value || 0));

@@ -48,9 +48,12 @@ export function evidentBox(table: AtomTable, parts: readonly Part[], within?: Bo
       for (const sign of isMax ? [-1] : [-1, 1]) requireNonnegative(shifted(scaled(sign, arg), reach));
   };
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    const before = [...lower, ...upper];
+
     for (const { block, forms } of parts)
       for (const form of forms)
         for (const sign of block.cone === "zero" ? [1, -1] : [1]) requireNonnegative(scaled(sign, form));
+    if ([...lower, ...upper].every((end, k) => end === before[k])) break;
   }
   return { lower, upper };
 }

@@ -6,7 +6,7 @@ import type { Lowering } from "../../model/lowering/lowering";
 const LINEAR_STEPS = ["sum", "total", "transpose", "affine", "select", "blocks"];
 
 /** As a polynomial in the continuous indices; Infinity if it is none. */
-export function indexDegree(node: Node, known: Map<Node, number>): number {
+export function indexDegree(node: Node, known = new Map<Node, number>()): number {
   if (node.indices.length === 0) return 0;
   if (node.op === "index") return 1;
   let degree = known.get(node);

@@ -1,4 +1,5 @@
 import { largestMagnitude, clamp } from "../../base/vectors";
+import { indexDegree } from "../../forms/robust/slopes";
 import { buildProgram } from "../../forms/program/build";
 import { toConic } from "../../forms/program/to-conic";
 import type { ConicProblem } from "../../forms/conic/problem";
@@ -19,23 +20,6 @@ import { LP_TOLERANCE } from "./outer";
 /** The points of a box that meet linear rows, whose further columns are auxiliary. */
 export interface Polytope extends Box {
   readonly rows?: ConicProblem;
-}
-
-/** As a polynomial in the continuous indices; Infinity if it is none. */
-export function indexDegree(node: Node, known = new Map<Node, number>()): number {
-  if (node.indices.length === 0) return 0;
-  if (node.op === "index") return 1;
-  let degree = known.get(node);
-  if (degree !== undefined) return degree;
-  const degrees = node.args.map((arg) => indexDegree(arg, known));
-  const operation = node.op === "binary" ? node.fn : node.op;
-  if (operation === "times" || operation === "matmul") degree = degrees[0] + degrees[1];
-  else if (operation === "divide") degree = degrees[1] === 0 ? degrees[0] : Infinity;
-  else if (["sum", "total", "transpose", "affine", "select", "blocks"].includes(operation))
-    degree = largestMagnitude(degrees);
-  else degree = Infinity;
-  known.set(node, degree);
-  return degree;
 }
 
 /** The same expression with the indices as unknowns, so that the usual reformulation applies to it. */

@@ -8,7 +8,8 @@ import { dimensionOf } from "../../separation/region";
 import { isOverContinuum, type ContinuumBlock } from "../../separation/violation";
 import type { Body } from "./body";
 import { CutBody, type WorstMix } from "./cut-body";
-import { indexDegree, polytopesOf, type VertexFinder, type VertexFinders } from "./polytope";
+import { indexDegree } from "../../forms/robust/slopes";
+import { polytopesOf, type VertexFinder, type VertexFinders } from "./polytope";
 
 /** One entry of an inequality that is affine in the variables, and in an index that runs over polytopes. */
 export interface RobustRow {
