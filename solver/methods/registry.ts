@@ -46,7 +46,7 @@ export const METHODS: readonly Method[] = [
   DISCRETIZATION,
   SIP_BRANCH_AND_BOUND,
   ...ORACLE_METHODS.map(methodOnModel),
-    KYP_CUTTING_PLANE,
+  KYP_CUTTING_PLANE,
   KYP_NEWTON,
   ANALYTIC_CENTER,
 
@@ -59,8 +59,7 @@ export const METHODS: readonly Method[] = [
   BRANCH_AND_BOUND,
   INTERIOR_CUTTING_PLANE,
   ROW_GENERATION,
-  
-  
+
   ROBUST_COUNTERPART,
   BILEVEL_CUTTING_PLANE,
   BILEVEL_RESTRICTION,
@@ -104,6 +103,7 @@ export function generalMethodFor(problem: Problem, special?: Method): Method | u
 export function laterMethodsFor(first: Method, problem: Problem, hasClaimed: boolean): Method[] {
   const ofKyp = METHODS.filter((next) => [CUTTING_ID, NEWTON_ID].includes(next.id) && !refusalOf(next, problem));
   const general = hasClaimed ? generalMethodFor(problem, first) : first;
-  const later = [...ofKyp, general, general && fallbackFor(general, problem)];
-  return later.filter((next): next is Method => next !== undefined && next !== first);
+  const byCuts = first === BILEVEL_RESTRICTION ? BILEVEL_CUTTING_PLANE : undefined;
+  const later = [...ofKyp, byCuts, general, general && fallbackFor(general, problem)];
+  return [...new Set(later)].filter((next): next is Method => next !== undefined && next !== first);
 }
