@@ -1,4 +1,4 @@
-import type { Highs, Model, SparseMatrix as HighsMatrix } from "highs";
+import type { Highs, IndexSelection, Model, SparseMatrix as HighsMatrix } from "highs";
 import type { SparseMatrix } from "../../linalg/sparse";
 import { loadHighs } from "./highs";
 
@@ -55,7 +55,11 @@ export class LinearProgram {
 
   /** `tolerance` is absolute, on bounds and on reduced costs. */
   static async create(columns: Columns, tolerance = 1e-9): Promise<LinearProgram> {
-    const highs = await loadHighs();
+    return LinearProgram.within(await loadHighs(), columns, tolerance);
+  }
+
+  /** As `create`, for a caller that has loaded HiGHS. */
+  static within(highs: Highs, columns: Columns, tolerance = 1e-9): LinearProgram {
     const model = highs.createModel();
     const feasibility = Math.min(Math.max(tolerance, TOLERANCE_RANGE[0]), TOLERANCE_RANGE[1]);
     model.options.set({
@@ -105,6 +109,30 @@ export class LinearProgram {
 
   setCosts(cost: Float64Array): void {
     this.model.changeColsCost({ kind: "range", from: 0, to: cost.length - 1 }, cost);
+  }
+
+  /** Changes everything but the matrix. */
+  replace({ cost, lower, upper }: Columns, rows: Bounds): void {
+    const all = ({ length }: Float64Array): IndexSelection => ({ kind: "range", from: 0, to: length - 1 });
+    if (rows.lower.length > 0) this.model.changeRowsBounds(all(rows.lower), rows.lower, rows.upper);
+    if (cost.length === 0) return;
+    this.model.changeColsBounds(all(cost), lower, upper);
+    this.setCosts(cost);
+  }
+
+  /** The status of each column, then of each row: 0 at the lower bound, 1 basic, 2 at the upper bound, 3 free at zero. */
+  basis(): Uint8Array {
+    const { colStatus, rowStatus } = this.model.getBasis();
+    const basis = new Uint8Array(colStatus.length + rowStatus.length);
+    basis.set(colStatus);
+    basis.set(rowStatus, colStatus.length);
+    return basis;
+  }
+
+  /** One that HiGHS rejects leaves the basis as it is. */
+  setBasis(basis: Uint8Array): void {
+    const [statuses, { numCols }] = [new Int32Array(basis), this.model.getDimensions()];
+    this.model.raw.setBasis({ colStatus: statuses.subarray(0, numCols), rowStatus: statuses.subarray(numCols) });
   }
 
   solve(maxPivots = MOST_PIVOTS): LpStatus {
