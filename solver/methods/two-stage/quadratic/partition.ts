@@ -1,0 +1,134 @@
+import { balance, KktSystem } from "./kkt";
+import { pricesOf, quantitiesOf, Side, type Matrices, type Point, type Program } from "./program";
+
+const MAX_CORRECTIONS = 8;
+const MAX_FACTORIZATIONS_KEPT = 2000;
+const ROUNDING = 1e-14;
+const TOLERANCE = 1e-11;
+
+/** The stationary point of a partition, and what keeps it from being optimal. */
+export interface PartitionPoint extends Point {
+  readonly partition: Uint8Array;
+  readonly quantities: Float64Array;
+  readonly prices: Float64Array;
+  /** Whether the KKT equations have a solution. */
+  readonly isConsistent: boolean;
+  /** Free quantities beyond a limit, and held ones whose multiplier has the wrong sign. */
+  readonly outside: readonly number[];
+  readonly wrongSigned: readonly number[];
+}
+
+export function isOptimal(point: PartitionPoint): boolean {
+  return point.isConsistent && point.outside.length === 0 && point.wrongSigned.length === 0;
+}
+
+export function keyOf(partition: Uint8Array): string {
+  let key = "";
+  for (let k = 0; k < partition.length; k += 4) {
+    key += String.fromCharCode(
+      partition[k] | (partition[k + 1] << 2) | (partition[k + 2] << 4) | (partition[k + 3] << 6),
+    );
+  }
+  return key;
+}
+
+/** An active-set step. */
+export function exchanged(
+  program: Program,
+  point: PartitionPoint,
+  hold: readonly number[],
+  free: readonly number[],
+): Uint8Array {
+  const partition = point.partition.slice();
+  for (const k of hold) partition[k] = point.quantities[k] < program.lower[k] ? Side.lower : Side.upper;
+  for (const k of free) partition[k] = Side.free;
+  return partition;
+}
+
+/** Solves programs that share Q and W on given partitions, with one factorization for each. */
+export class PartitionSolver {
+  readonly scales: Float64Array;
+  factorizations = 0;
+  private readonly systems = new Map<string, KktSystem>();
+
+  constructor(private readonly matrices: Matrices) {
+    this.scales = balance(matrices);
+  }
+
+  /** Where the partition has many stationary points, it gives the nearest to `near`, or to the origin. */
+  solve(program: Program, proposed: Uint8Array, near?: Point): PartitionPoint {
+    const { W, q, lower, upper } = program;
+    const { scales } = this;
+    const n = W.cols;
+    const limit = (k: number, side: number): number => (side === Side.upper ? upper[k] : lower[k]);
+    const partition = proposed.map((side, k) =>
+      lower[k] === upper[k] ? Side.lower : Number.isFinite(limit(k, side)) ? side : Side.free,
+    );
+    const system = this.systemOf(partition);
+    const y = near?.y.slice() ?? new Float64Array(n);
+    const multipliers = near?.multipliers.slice() ?? new Float64Array(W.rows);
+    for (let j = 0; j < n; j++) if (partition[j] !== Side.free) y[j] = limit(j, partition[j]);
+    for (let i = 0; i < W.rows; i++) if (partition[n + i] === Side.free) multipliers[i] = 0;
+
+    const residual = new Float64Array(partition.length);
+    for (let corrections = 0, previous = Infinity; ; corrections++) {
+      const quantities = quantitiesOf(W, y);
+      const prices = pricesOf(program, { y, multipliers });
+      let [primalSize, dualSize, primalError, dualError] = [1e-3, 1e-3, 0, 0];
+      for (let j = 0; j < n; j++) {
+        residual[j] = partition[j] === Side.free ? -prices[j] : 0;
+        primalSize = Math.max(primalSize, Math.abs(y[j]) / scales[j]);
+        dualSize = Math.max(dualSize, Math.abs(q[j]) * scales[j]);
+        dualError = Math.max(dualError, Math.abs(residual[j]) * scales[j]);
+      }
+      for (let k = n; k < partition.length; k++) {
+        residual[k] = partition[k] === Side.free ? 0 : limit(k, partition[k]) - quantities[k];
+        dualSize = Math.max(dualSize, Math.abs(prices[k]) / scales[k]);
+        primalError = Math.max(primalError, Math.abs(residual[k]) * scales[k]);
+      }
+      const error = Math.max(primalError / primalSize, dualError / dualSize);
+      const hasStalled = corrections > 2 && !(error < previous / 3);
+      if (error <= ROUNDING || hasStalled || corrections === MAX_CORRECTIONS) {
+        const outside: number[] = [];
+        const wrongSigned: number[] = [];
+        for (let k = 0; k < partition.length; k++) {
+          const unit = k < n ? scales[k] : 1 / scales[k];
+          if (partition[k] === Side.free) {
+            const excess = Math.max(lower[k] - quantities[k], quantities[k] - upper[k]);
+            if (excess > TOLERANCE * primalSize * unit) outside.push(k);
+          } else if (lower[k] !== upper[k]) {
+            const pull = partition[k] === Side.lower ? -prices[k] : prices[k];
+            if (pull * unit > TOLERANCE * dualSize) wrongSigned.push(k);
+          }
+        }
+        return {
+          y,
+          multipliers,
+          partition,
+          quantities,
+          prices,
+          isConsistent: error <= TOLERANCE,
+          outside,
+          wrongSigned,
+        };
+      }
+      previous = error;
+      system.solve(residual);
+      for (let j = 0; j < n; j++) y[j] += residual[j];
+      for (let i = 0; i < W.rows; i++) multipliers[i] -= residual[n + i];
+    }
+  }
+
+  private systemOf(partition: Uint8Array): KktSystem {
+    const key = keyOf(partition);
+    let system = this.systems.get(key);
+    if (!system) {
+      const n = this.matrices.W.cols;
+      system = new KktSystem(this.matrices, this.scales, (k) => k < n === (partition[k] === Side.free)).factor();
+      this.factorizations++;
+      if (this.systems.size === MAX_FACTORIZATIONS_KEPT) this.systems.clear();
+      this.systems.set(key, system);
+    }
+    return system;
+  }
+}
