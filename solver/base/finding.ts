@@ -6,6 +6,8 @@ export interface Location {
   column: number;
   endLine: number;
   endColumn: number;
+  /** The path of the file that holds it, if that is not the problem's own: the time or stoch file of SMPS. */
+  file?: string;
 }
 
 export interface RelatedLocation extends Location {

@@ -6,8 +6,8 @@ export type FindingDetails = Partial<
   Pick<Finding, "constraints" | "related" | "relaxation" | "fixes" | "isUnnecessary">
 >;
 
-export function locationOf({ line, column, endLine, endColumn }: Location): Location {
-  return { line, column, endLine, endColumn };
+export function locationOf({ line, column, endLine, endColumn, file }: Location): Location {
+  return file === undefined ? { line, column, endLine, endColumn } : { line, column, endLine, endColumn, file };
 }
 
 export function makeFinding(

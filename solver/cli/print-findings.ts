@@ -12,5 +12,5 @@ function sourceOf(file: string): string | undefined {
 }
 
 export function printFindings(findings: Finding[], file: string): void {
-  if (findings.length > 0) process.stderr.write(renderFindings(findings, file, sourceOf(file)));
+  if (findings.length > 0) process.stderr.write(renderFindings(findings, file, sourceOf(file), sourceOf));
 }

@@ -33,7 +33,7 @@ export function createProgram(): Command {
   program
     .command("solve")
     .description("solve a problem; Ctrl-C prints the best point so far")
-    .argument("<file>", "the problem: .slater, .dat-s, .cbf, .mps, .qps or .sb, each also with .gz")
+    .argument("<file>", "the problem: .slater, .dat-s, .cbf, .mps, .qps, .sb or .cor (SMPS), each also with .gz")
     .option("--json", "print the whole result as JSON")
     .option("--method <id>", "a method that `slater methods` lists (default: auto)")
     .option("--tol <x>", "the relative accuracy to aim for (default: 1e-8)", positiveNumber)

@@ -32,7 +32,7 @@ function bytesOf(...parts: Iterable<string>[]): Buffer {
 
 function targetFormat(target: string): ExchangeFormat {
   const format = formatOfPath(target);
-  if (format !== undefined && format !== "slater" && format !== "sb") return format;
+  if (format !== undefined && format !== "slater" && format !== "sb" && format !== "smps") return format;
   const message = `The name ${target} shows no format to write. End it in .dat-s, .cbf, .mps or .qps, with or without .gz.`;
   throw new InputError("usage", message, FILE_START);
 }
@@ -45,6 +45,11 @@ function converting(input: Input, target: string, options: ConvertOptions): Conv
     const { problem, analysis, findings: found } = load(input, options);
     findings.push(...found);
     if (hasError(findings)) return { isWritten: false, findings, notes: [] };
+    if ((options.format ?? formatOfPath(options.path ?? "")) === "smps") {
+      const message =
+        "An SMPS problem has two stages, which none of these formats can hold. Solve it as it is, or copy its core file to a name that ends in .mps to convert the problem without its random data.";
+      throw new InputError("usage", message, FILE_START);
+    }
     const title = basename(target).split(".")[0];
     const { instance, structure } = writtenOut(problem, analysis);
     const output = problemForExport(instance, structure, format, title);

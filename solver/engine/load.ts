@@ -5,8 +5,9 @@ import { FILE_START, InputError } from "../base/input-error";
 import { quoted } from "../base/wording";
 import { lintFindings } from "../diagnose/lints";
 import { nonconvexFindings } from "../diagnose/nonconvex";
-import { fileSource, readUnpackedText, textSource } from "../formats/byte-source";
+import { fileSource, readUnpackedText, textSource, type ByteSource } from "../formats/byte-source";
 import { READERS, formatOfPath, type ReadFormat, type Format } from "../formats/exchange/formats";
+import { partOfPath, readSmps } from "../formats/smps/triple";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
 import { structureOf } from "../forms/structure";
@@ -14,7 +15,9 @@ import { analyse, type Analysis, type AnalysisOptions } from "../language/analys
 import { addGuessedFixes } from "../language/guessed-fixes";
 import type { Problem } from "../methods/method";
 import { modelOfFile } from "../model/from-file";
+import { modelOfSmps } from "../model/from-smps";
 import { blocksOf, instanceOf } from "../model/instance";
+import type { Model } from "../model/model";
 import type { Rules } from "../model/quadrature/quadrature";
 import { Allowance, type Shares } from "../model/work";
 import { checkedSetting, type CheckOptions } from "./options";
@@ -104,10 +107,31 @@ export function loadLanguage(
   };
 }
 
+function readModel(
+  source: ByteSource,
+  format: ReadFormat,
+  problemPath?: string,
+  poll?: () => void,
+): { model: Model; warnings: readonly Finding[] } {
+  if (format !== "smps") {
+    const file = READERS[format].read(source, poll);
+    return { model: modelOfFile(file), warnings: file.warnings };
+  }
+  const part = partOfPath(problemPath ?? "");
+  if (part !== "core")
+    throw new InputError(
+      "usage",
+      `This is the ${part} file of an SMPS problem. Use its core file, which ends in .cor.`,
+      FILE_START,
+    );
+  const triple = readSmps(source, problemPath, poll);
+  return { model: modelOfSmps(triple), warnings: triple.core.warnings };
+}
+
 function loadExchange(
   input: Input,
   format: ReadFormat,
-  { params = {}, quick }: CheckOptions,
+  { params = {}, quick, path: problemPath }: CheckOptions,
   poll?: () => void,
 ): Loaded {
   const [param] = Object.keys(params);
@@ -117,21 +141,25 @@ function loadExchange(
       `There is no parameter ${quoted(param)}: only a .slater file has parameters.`,
       FILE_START,
     );
-  const file = READERS[format].read(typeof input === "string" ? textSource(input) : fileSource(input.file), poll);
-  const model = modelOfFile(file);
+  const source = typeof input === "string" ? textSource(input) : fileSource(input.file);
+  const { model, warnings } = readModel(source, format, problemPath, poll);
   const blocks = model.constraints.flatMap((constraint) =>
     [...constraint.members()].flatMap((member) => blocksOf(constraint, member)),
   );
   const instance = instanceOf(model, blocks);
   const structure = structureOf(instance, new Allowance(quick ? REVIEW_SHARES : undefined));
-  const findings = [...file.warnings, ...nonconvexFindings(structure.nonconvexities, instance, new Set())];
+  const findings = [...warnings, ...nonconvexFindings(structure.nonconvexities, instance, new Set())];
   return { problem: { instance, structure }, findings };
 }
 
 function formatOf({ format, path: problemPath = "" }: CheckOptions): Format {
   if (format === undefined) return formatOfPath(problemPath) ?? "slater";
-  if (format === "slater" || Object.hasOwn(READERS, format)) return format;
-  throw new InputError("usage", `The format is "slater", "sdpa", "cbf", "mps" or "sb", not "${format}".`, FILE_START);
+  if (format === "slater" || format === "smps" || Object.hasOwn(READERS, format)) return format;
+  throw new InputError(
+    "usage",
+    `The format is "slater", "sdpa", "cbf", "mps", "sb" or "smps", not "${format}".`,
+    FILE_START,
+  );
 }
 
 /** Input to problem: all that happens before a method is chosen. */

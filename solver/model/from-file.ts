@@ -42,29 +42,50 @@ function variableAt(offset: number, { name, at, shape, size, integer, origin = 1
   };
 }
 
-function inequality(lesser: Node, greater: Node, at: Location, cone: Requirement["cone"] = "nonnegative"): Requirement {
+export function inequality(
+  lesser: Node,
+  greater: Node,
+  at: Location,
+  cone: Requirement["cone"] = "nonnegative",
+): Requirement {
   return { cone, expression: minus(greater, lesser, at), sides: [lesser, greater] };
 }
 
 /** Turns two entries by 45 degrees, which takes a rotated cone to a second-order cone. */
 const ROTATION = Float64Array.of(Math.SQRT1_2, Math.SQRT1_2, Math.SQRT1_2, -Math.SQRT1_2);
 
-class ModelMaker {
-  readonly variables: Variable[] = [];
-  private readonly byOffset = new Map<number, Variable>();
-  /** All unknowns as one vector. It overlays the variables, so that a row costs its own terms and no more. */
-  private readonly unknowns: Node;
+export function variablesOf(file: FileProblem): Variable[] {
+  const variables: Variable[] = [];
+  for (const declared of file.variables) variables.push(variableAt(unknownCount(variables), declared));
+  return variables;
+}
 
-  constructor(private readonly file: FileProblem) {
-    for (const declared of file.variables) {
-      const variable = variableAt(unknownCount(this.variables), declared);
-      this.variables.push(variable);
-      this.byOffset.set(variable.offset, variable);
-    }
-    const [first] = this.variables;
-    const size = unknownCount(this.variables);
-    const whole = variableAt(0, { name: "x", at: first.at, shape: "vector", size, integer: false });
-    this.unknowns = variableNode(first.rows === size && !first.symmetric ? first : whole);
+/** The first unknowns as one vector. It overlays the variables, so that a row costs its own terms and no more. */
+export function overlay(size: number, at: Location): Variable {
+  return variableAt(0, { name: "x", at, shape: "vector", size, integer: false });
+}
+
+export function singleConstraint(
+  name: string,
+  at: Location,
+  origin: Constraint["origin"],
+  requirements: readonly Requirement[],
+): Constraint {
+  const members = [{ indices: {}, requirements }];
+  return { name, at, origin, isFamily: false, members: () => members };
+}
+
+export class ModelMaker {
+  private readonly byOffset = new Map<number, Variable>();
+  readonly unknowns: Node;
+
+  constructor(
+    private readonly file: FileProblem,
+    variables: readonly Variable[],
+    whole: Variable,
+  ) {
+    for (const variable of variables) this.byOffset.set(variable.offset, variable);
+    this.unknowns = variableNode(whole);
   }
 
   objective({ sense, at, linear, quadratic, eigenvalue }: FileObjective): Objective {
@@ -88,9 +109,8 @@ class ModelMaker {
   }
 
   constraint(stated: FileConstraint): Constraint {
-    const members = [{ indices: {}, requirements: this.requirements(stated) }];
     const origin = stated.of === "rows" ? "statement" : "attribute";
-    return { name: stated.name, at: stated.at, origin, isFamily: false, members: () => members };
+    return singleConstraint(stated.name, stated.at, origin, this.requirements(stated));
   }
 
   private requirements(stated: FileConstraint): Requirement[] {
@@ -121,9 +141,16 @@ class ModelMaker {
 }
 
 export function modelOfFile(file: FileProblem): Model {
-  const maker = new ModelMaker(file);
+  const variables = variablesOf(file);
+  const [first] = variables;
+  const size = unknownCount(variables);
+  const maker = new ModelMaker(
+    file,
+    variables,
+    first.rows === size && !first.symmetric ? first : overlay(size, first.at),
+  );
   return {
-    variables: maker.variables,
+    variables,
     randoms: [],
     objective: file.objective && maker.objective(file.objective),
     constraints: file.constraints.map((stated) => maker.constraint(stated)),

@@ -5,7 +5,7 @@ import { printable } from "./printable";
 /** These are about a flag, the file as a whole or Slater itself, so their line has nothing to show. */
 const CODES_WITHOUT_EXCERPT = new Set(["usage", "file", "internal"]);
 
-const placeOf = ({ line, column }: Location): string => `${line}:${column}`;
+const placeOf = ({ file = "", line, column }: Location): string => `${file}:${line}:${column}`;
 
 const linksTo = (from: Finding, to: Finding): boolean =>
   (from.related ?? []).some((note) => placeOf(note) === placeOf(to));
@@ -35,20 +35,29 @@ function notesOf(group: Finding[]): RelatedLocation[] {
   return [...new Map(notes.map((note) => [`${placeOf(note)}:${note.message}`, note])).values()];
 }
 
-/** Each finding as `file:line:column: message`, with its lines quoted from `source` and marked. */
-export function renderFindings(findings: readonly Finding[], file: string, source: string | undefined): string {
-  const sourceLines = source?.split(/\r\n|\r|\n/) ?? [];
-  const heading = (at: Location, message: string): string => printable(`${file}:${placeOf(at)}: ${message}`);
+/** Each finding as `file:line:column: message`, with its lines quoted and marked. `sourceOf` reads any other file. */
+export function renderFindings(
+  findings: readonly Finding[],
+  file: string,
+  source: string | undefined,
+  sourceOf?: (file: string) => string | undefined,
+): string {
+  const sources = new Map<string | undefined, string[]>();
+  const excerpt = (at: Location): string[] => {
+    const sourceLines =
+      sources.get(at.file) ?? (at.file === undefined ? source : sourceOf?.(at.file))?.split(/\r\n|\r|\n/) ?? [];
+    sources.set(at.file, sourceLines);
+    return renderExcerpt(sourceLines, at);
+  };
+  const heading = (at: Location, message: string): string =>
+    printable(`${at.file ?? file}:${at.line}:${at.column}: ${message}`);
 
   const lines = grouped(findings).flatMap((group) => {
     const [{ code, severity, message }] = group;
     return [
       heading(group[0], severity === "error" ? message : `${severity}: ${message}`),
-      ...(CODES_WITHOUT_EXCERPT.has(code) ? [] : group.flatMap((finding) => renderExcerpt(sourceLines, finding))),
-      ...notesOf(group).flatMap((note) => [
-        heading(note, `note: ${note.message}`),
-        ...renderExcerpt(sourceLines, note),
-      ]),
+      ...(CODES_WITHOUT_EXCERPT.has(code) ? [] : group.flatMap(excerpt)),
+      ...notesOf(group).flatMap((note) => [heading(note, `note: ${note.message}`), ...excerpt(note)]),
     ];
   });
   return lines.map((line) => `${line}\n`).join("");

@@ -1,4 +1,5 @@
 import type { ByteSource } from "../byte-source";
+import { SMPS_ENDINGS } from "../smps/triple";
 import type { Writer } from "./output";
 import type { FileProblem } from "./problem";
 import { readCbf } from "./read-cbf";
@@ -11,8 +12,8 @@ import { writeSdpa } from "./write-sdpa";
 
 /** The formats in which solvers exchange problems. `mps` includes QPS. */
 export type ExchangeFormat = "sdpa" | "cbf" | "mps";
-/** SBmethod files are read, but not written. */
-export type ReadFormat = ExchangeFormat | "sb";
+/** SBmethod and SMPS files are read, but not written. */
+export type ReadFormat = ExchangeFormat | "sb" | "smps";
 export type Format = "slater" | ReadFormat;
 
 interface FormatSpec {
@@ -29,7 +30,11 @@ export const FORMATS: Record<ExchangeFormat, FormatSpec> = {
   mps: { read: readMps, write: writeMps, comment: "*" },
 };
 
-export const READERS: Record<ReadFormat, Pick<FormatSpec, "read">> = { ...FORMATS, sb: { read: readSb } };
+/** Of the formats that take one file. */
+export const READERS: Record<Exclude<ReadFormat, "smps">, Pick<FormatSpec, "read">> = {
+  ...FORMATS,
+  sb: { read: readSb },
+};
 
 const BY_EXTENSION = new Map<string, Format>([
   ["slater", "slater"],
@@ -38,6 +43,7 @@ const BY_EXTENSION = new Map<string, Format>([
   ["mps", "mps"],
   ["qps", "mps"],
   ["sb", "sb"],
+  ...Object.values(SMPS_ENDINGS).flatMap((endings) => endings.map((ending) => [ending, "smps"] as const)),
 ]);
 
 /** The format that a file's name shows, whatever its case and with or without `.gz`. */

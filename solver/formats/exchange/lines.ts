@@ -47,6 +47,7 @@ export class Lines {
     source: ByteSource,
     syntax: Syntax,
     private readonly poll?: () => void,
+    private readonly file?: string,
   ) {
     this.pieces = source();
     this.separators = byteSet(` \t\f\v\x1a${syntax.separators}`);
@@ -167,7 +168,8 @@ export class Lines {
   at(k = Infinity): Location {
     const [first, last] = k < this.count ? [k, k] : [0, this.count - 1];
     const [start, end] = last < 0 ? [this.lineStart, this.lineStart] : [this.starts[first], this.ends[last]];
-    return { line: this.number, column: this.columnOf(start), endLine: this.number, endColumn: this.columnOf(end) };
+    const at = { line: this.number, column: this.columnOf(start), endLine: this.number, endColumn: this.columnOf(end) };
+    return this.file === undefined ? at : { ...at, file: this.file };
   }
 
   private columnOf(position: number): number {

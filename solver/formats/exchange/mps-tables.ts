@@ -52,7 +52,7 @@ export const BOUND_TYPES: ReadonlyMap<string, BoundType> = new Map<string, Bound
   ["BV", { hasValue: false, effect: () => ({ lower: 0, upper: 1, integer: true }) }],
 ]);
 
-function limitsOf({ type, rhs = 0, range }: Row): [number, number] {
+export function limitsOf({ type, rhs = 0, range }: Row): [number, number] {
   if (type === "N") return [-Infinity, Infinity];
   const width = Math.abs(range ?? (type === "E" ? 0 : Infinity));
   const opensDown = type === "L" || (type === "E" && (range ?? 0) < 0);
@@ -79,7 +79,10 @@ export function losesLowerBound({ lower, upper = Infinity }: Column): boolean {
   return lower === undefined && upper < 0;
 }
 
+export function limitsOfColumn(column: Column): [number, number] {
+  return [column.lower ?? (losesLowerBound(column) ? -Infinity : 0), column.upper ?? Infinity];
+}
+
 export function columnConstraint(column: Column): FileConstraint[] {
-  const { lower = losesLowerBound(column) ? -Infinity : 0, upper = Infinity, at, boundAt = at } = column;
-  return interval("columns", column, boundAt, [lower, upper]);
+  return interval("columns", column, column.boundAt ?? column.at, limitsOfColumn(column));
 }

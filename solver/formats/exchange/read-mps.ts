@@ -24,7 +24,16 @@ const UNSUPPORTED = new Map([
   ["INDICATORS", "indicator constraints"],
 ]);
 const HEADERS_WITH_WORDS = new Set(["NAME", "OBJSENSE", "OBJNAME", "QSECTION", ...UNSUPPORTED.keys()]);
-const MOST_WARNINGS = 20;
+export const MOST_WARNINGS = 20;
+
+/** With the names by which the other files of an SMPS triple refer to it. */
+export interface MpsProblem extends FileProblem {
+  readonly rowsByName: ReadonlyMap<string, Row>;
+  readonly columnsByName: ReadonlyMap<string, Column>;
+  readonly objectiveRow?: Row;
+  readonly rhsSet?: string;
+  readonly rangeSet?: string;
+}
 
 class MpsReader {
   private readonly rows = new Map<string, Row>();
@@ -66,7 +75,7 @@ class MpsReader {
     private readonly isFixed: boolean,
   ) {}
 
-  read(): FileProblem {
+  read(): MpsProblem {
     const { lines } = this;
     while (this.section !== "ENDATA") {
       lines.require("ENDATA");
@@ -94,6 +103,11 @@ class MpsReader {
       rows: this.entries.toRows(),
       constraints: [...[...this.rows.values()].flatMap(rowConstraint), ...columns.flatMap(columnConstraint)],
       warnings: this.warnings,
+      rowsByName: this.rows,
+      columnsByName: this.columns,
+      objectiveRow: this.objective,
+      rhsSet: this.sets.get("RHS")?.values().next().value,
+      rangeSet: this.sets.get("RANGES")?.values().next().value,
     };
   }
 
@@ -278,12 +292,17 @@ class MpsReader {
 }
 
 /** Only names with spaces, or blank ones, need the fixed layout. If both fail, the one that got further is right. */
-export function readMps(source: ByteSource, poll?: () => void): FileProblem {
+export function inEitherLayout<Value>(
+  source: ByteSource,
+  read: (lines: Lines, isFixed: boolean) => Value,
+  poll?: () => void,
+  file?: string,
+): Value {
   const failures: { error: InputError; line: number }[] = [];
   for (const isFixed of [false, true]) {
-    const lines = new Lines(source, SYNTAX, poll);
+    const lines = new Lines(source, SYNTAX, poll, file);
     try {
-      return withLines(lines, () => new MpsReader(lines, isFixed).read());
+      return withLines(lines, () => read(lines, isFixed));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       failures.push({ error, line: lines.number });
@@ -291,4 +310,8 @@ export function readMps(source: ByteSource, poll?: () => void): FileProblem {
   }
   const [free, fixed] = failures;
   throw (fixed.line > free.line ? fixed : free).error;
+}
+
+export function readMps(source: ByteSource, poll?: () => void, file?: string): MpsProblem {
+  return inEitherLayout(source, (lines, isFixed) => new MpsReader(lines, isFixed).read(), poll, file);
 }
