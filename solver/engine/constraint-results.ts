@@ -1,9 +1,10 @@
 import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
 import { largestMagnitude } from "../base/vectors";
 import type { Multiplier } from "../forms/program/multipliers";
+import { hasTwoStages } from "../forms/two-stage/draws";
 import { Evaluator, bindingsAt } from "../model/evaluate";
 import type { RowFamily } from "../model/family";
-import { sizeOf, type Shape } from "../model/graph";
+import { sizeOf, visitNodes, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
 import type { Peak } from "../separation/scan";
@@ -161,7 +162,11 @@ function leastKnownSlack(blocks: readonly Block[], { slackOf }: LargeParts): num
   return Number.isFinite(least) ? least + 0 : undefined;
 }
 
-function leastSlack(blocks: readonly Block[], values: Evaluator, solved: ReadonlyMap<Block, Peak[]>): number | undefined {
+function leastSlack(
+  blocks: readonly Block[],
+  values: Evaluator,
+  solved: ReadonlyMap<Block, Peak[]>,
+): number | undefined {
   let worst = -Infinity;
   for (const block of blocks) {
     if (block.cone === "semidefinite" && block.expression.rows > LARGEST_ORDER_WITH_SLACK) return undefined;
@@ -172,6 +177,16 @@ function leastSlack(blocks: readonly Block[], values: Evaluator, solved: Readonl
     for (const violation of violations) worst = Math.max(worst, violation);
   }
   return Number.isFinite(worst) ? 0 - worst : undefined;
+}
+
+function holdsExpectation({ expression }: Block): boolean {
+  let isFound = false;
+  visitNodes(
+    [expression],
+    () => !isFound,
+    (node) => (isFound ||= node.op === "expect"),
+  );
+  return isFound;
 }
 
 /** Duals and active points under the user's names: those of statements, and those of the variables' attributes. */
@@ -196,15 +211,22 @@ export function constraintResults(
     );
     return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
   };
+  const isStaged = hasTwoStages(instance.model);
   const solved = groupedBy(point?.worst ?? [], ({ block }): Block => block);
- const slackOf = (own: readonly Block[]): number | undefined =>
+  const slackOf = (own: readonly Block[]): number | undefined =>
     large ? leastKnownSlack(own, large) : values && leastSlack(own, values, solved);
   const values = point && !large ? new Evaluator(point.x) : undefined;
   const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
+    if (isStaged && own.some((block) => block.expression.perScenario || (block.domain && holdsExpectation(block))))
+      return { name: constraint.name, line: constraint.at.line };
     const family = instance.families.find((scanned) => scanned.constraint === constraint);
     if (family) return familyResult(family, byBlock, point?.x);
     const result = resultOf(constraint, own);
-    const slack = result.active?.length ? 0 : constraint.origin === "statement" ? slackOf(own) : undefined;
+    const slack = result.active?.length
+      ? 0
+      : constraint.origin === "statement" && !(isStaged && own.some(holdsExpectation))
+        ? slackOf(own)
+        : undefined;
     const [top] = own.flatMap((block) => solved.get(block) ?? []).sort((a, b) => b.value - a.value);
     // A stand-in sits at its supremum, so how near that comes to failing shows in the statement that reads it.
     const value = top?.block.constraint.origin === "supremum" ? 0 - (slackOf(own) ?? 0) : top?.value;

@@ -77,6 +77,8 @@ export class Session {
     });
     return {
       tol: settings.number(GENERAL_OPTIONS.tol),
+      seed: settings.number(GENERAL_OPTIONS.seed),
+      threads: settings.number(GENERAL_OPTIONS.threads),
       option: (spec: OptionSpec): OptionValue => settings.value(spec),
       log: (text) => this.log(text),
       proceed: () => this.proceed(),

@@ -6,12 +6,13 @@ import { Diagnosis } from "../diagnose/diagnose";
 import { indexSetFindings } from "../diagnose/index-sets";
 import { Workbench } from "../diagnose/workbench";
 import { onWorkingSet } from "../diagnose/working-set";
-import { problemClass, problemSize } from "../forms/structure";
+import { problemClass, problemSize, structureOf } from "../forms/structure";
 import { setThreadCount } from "../linalg/kernels/arena";
 import { withWorstCases } from "../methods/lower-level/verified";
-import type { Method, Problem } from "../methods/method";
+import type { Method, Problem, Run } from "../methods/method";
 import { MATRICES, START_FROM, type StartedRun } from "../methods/pencil/options";
 import { scannedRowCount } from "../model/instance";
+import { verdictOfEquivalent } from "../verify/two-stage";
 import { verify } from "../verify/verify";
 
 import { MOST_ROWS_WRITTEN_BY_CHOICE, chooseMethod, scanningChoice } from "./choose";
@@ -23,6 +24,7 @@ import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { savedStart } from "./saved-start";
 import { Session } from "./session";
+import { delegating, withDraws, withScenariosNamed } from "./stages";
 import { bestOfLaterTries, type Try } from "./tries";
 import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
@@ -37,7 +39,7 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const settings = new Settings(stated.instance.model.options, options);
   const asked = String(settings.value(GENERAL_OPTIONS.method));
   const scanning = scanningChoice(asked, stated, settings.number(GENERAL_OPTIONS.tol));
-  const problem = scanning ? stated : writtenOut(stated, analysis);
+  const problem = withDraws(scanning ? stated : writtenOut(stated, analysis), settings);
   const choice = scanning ?? chooseMethod(asked, problem, settings.number(GENERAL_OPTIONS.tol));
   const { method } = choice;
   const unused = settings
@@ -53,7 +55,14 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   setThreadCount(settings.number(GENERAL_OPTIONS.threads));
   const savedName = method.options.includes(START_FROM) ? String(settings.value(START_FROM)) : "";
   const saved = savedName === "" ? undefined : savedStart(problem.instance, savedName, options.path);
-  let run: StartedRun = { ...session.begin(method, settings), saved };
+  const beginInner = (inner: Method): Run => {
+    session.log(`Method: ${inner.id} (chosen by auto for the scenarios written out)`);
+    const own = session.begin(inner, settings);
+    // Its iterates are no points of the model, and so have no picture.
+    return { ...own, iteration: (number, cells, figures) => own.iteration(number, cells, figures) };
+  };
+  const begin = (own: Method): Run => delegating(session.begin(own, settings), beginInner);
+  let run: StartedRun = { ...begin(method), saved };
   const tryOn = async (posed: Problem, own: Method): Promise<Try> => {
     const candidate = await withWorstCases(posed.instance, await own.run(posed, run), run);
     const verdict = verify(posed.instance, candidate, run.tol, session.interruption);
@@ -62,10 +71,10 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   let best = await tryOn(problem, choice.method);
   if (asked === "auto" && best.verdict.status === "inaccurate") {
     const isSmall = scannedRowCount(problem.instance) <= MOST_ROWS_WRITTEN_BY_CHOICE;
-    const whole = isSmall ? writtenOut(problem, analysis) : problem;
+    const whole = isSmall && !problem.draws ? writtenOut(problem, analysis) : problem;
     best = await bestOfLaterTries(choice, best, whole, run.tol, (next, failed) => {
       session.log(`Method: ${next.id} (chosen by auto, since ${failed.id} ended inaccurate)`);
-      run = session.begin(next, settings);
+      run = begin(next);
       return tryOn(whole, next);
     });
   }
@@ -75,11 +84,22 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
   const again = integrals.retry(session);
   if (again) return solveInput(text ?? input, options, session, again);
   const depth = settings.value(GENERAL_OPTIONS.diagnose);
-  const diagnosis = new Diagnosis(onWorkingSet({ instance, candidate, verdict }), new Workbench(run), depth === "deep");
-  if (depth !== "off") await diagnosis.run(structure, () => session.interruption);
-  const { verdict: last } = diagnosis.solution;
-  const ofSets = await indexSetFindings(instance, last.point?.x, run);
- const all = [...ofSets, ...withVerdictFindings(diagnosis.findings, instance, last, run.tol), ...findings, ...unused];
+  const { evidence } = candidate;
+  const written = evidence?.kind === "equivalent" &&
+    verdict.ofEquivalent && { ...evidence, verdict: verdict.ofEquivalent };
+  const solution = written
+    ? { instance: written.equivalent.instance, candidate: written.candidate, verdict: written.verdict }
+    : { instance, candidate, verdict };
+  const diagnosis = new Diagnosis(onWorkingSet(solution), new Workbench(run), depth === "deep");
+  // A decomposition leaves no single problem to diagnose.
+  if (depth !== "off" && (written || !problem.draws))
+    await diagnosis.run(written ? structureOf(solution.instance) : structure, () => session.interruption);
+  const { verdict: diagnosed } = diagnosis.solution;
+  const last = written ? verdictOfEquivalent(instance, written.equivalent, diagnosed) : diagnosed;
+  const ofSets = await indexSetFindings(solution.instance, diagnosed.point?.x, run);
+  const explained = withVerdictFindings(diagnosis.findings, solution.instance, diagnosed, run.tol);
+  const named = written ? withScenariosNamed(explained, written.equivalent, diagnosis.solution) : explained;
+  const all = [...ofSets, ...named, ...findings, ...unused];
   const layout = choice.method.options.includes(MATRICES) ? String(settings.value(MATRICES)) : "full";
   const fields = { ...verdictFields(instance, last, layout), slater: diagnosis.slater };
   const claimed = {

@@ -1,5 +1,6 @@
 import type { IterationFigures } from "../base/progress";
 import type { Occurrence, Structure, Trait } from "../forms/structure";
+import type { Draws } from "../forms/two-stage/draws";
 import type { Instance } from "../model/instance";
 import type { Candidate } from "../verify/candidate";
 
@@ -24,6 +25,10 @@ export interface LogColumn {
 /** What a running method may ask of the engine. */
 export interface Run {
   readonly tol: number;
+  readonly seed?: number;
+  readonly threads?: number;
+  /** Has a derived problem solved by the method that `auto` takes for it. */
+  delegate?(instance: Instance): Promise<Candidate>;
   /** The value of one of the method's own options. */
   option(spec: OptionSpec): OptionValue;
   log(text: string): void;
@@ -44,6 +49,8 @@ export interface Run {
 export interface Problem {
   readonly instance: Instance;
   readonly structure: Structure;
+  /** The scenarios of a two-stage model. */
+  readonly draws?: Draws;
 }
 
 export interface Method {

@@ -95,7 +95,10 @@ export function fallbackFor(method: Method, problem: Problem): Method | undefine
 /** The method that `auto` would have taken, had `special` not claimed the problem. */
 export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
   if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
-  const method = METHODS.find((general) => !refusalOf(general, problem));
+  const preferred = problem.structure.traits.has("two-stage")
+    ? METHODS.filter(({ id }) => id === "deterministic-equivalent")
+    : [];
+  const method = [...preferred, ...METHODS].find((general) => !refusalOf(general, problem));
   return method === special ? undefined : method;
 }
 

@@ -7,6 +7,9 @@ import type { PencilPoint } from "../forms/pencil/problem";
 import type { UnknownsForm } from "../forms/pencil/unknowns-form";
 import type { Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
+import type { Equivalent } from "../forms/two-stage/equivalent";
+import type { TwoStageForm } from "../forms/two-stage/pose";
+import type { TwoStageOutcome } from "../forms/two-stage/problem";
 import type { ContinuumBlock } from "../separation/violation";
 
 /** A finite relaxation of the model: the objective, and constraints at some of their index points. */
@@ -27,6 +30,15 @@ export interface MatrixEvidence extends Relaxed {
 
 export type Evidence =
   | MatrixEvidence
+  /** A candidate for scenarios that are written out. If they are a part of all, only infeasibility carries over. */
+  | {
+      readonly kind: "equivalent";
+      readonly equivalent: Equivalent;
+      readonly candidate: Candidate;
+      readonly isPart: boolean;
+    }
+  /** What a decomposition found. It replaces `x`. */
+  | ({ readonly kind: "recourse"; readonly form: TwoStageForm } & Omit<TwoStageOutcome & { kind: "point" }, "kind">)
   /** Multipliers that are claimed to bound the optimum. */
   | ({ readonly kind: "multipliers" } & Relaxed & ConicPoint)
   /** Multipliers that are claimed to add the rows up to a contradiction. */

@@ -25,6 +25,7 @@ import { examineUnknowns, unknownsContradiction } from "./pencil/unknowns-side";
 import { checkedRay, survivesLowerLevels } from "./ray";
 import { checkedReduction } from "./reduction";
 import { evidentFloor, isStationary } from "./stationarity";
+import { examineRecourse, verdictOfEquivalent, type ScenarioResults } from "./two-stage";
 
 /** A run that can get no further counts as converged within this many times `tol`. */
 export const GRACE = 100;
@@ -43,6 +44,10 @@ export interface Verdict {
   readonly ray?: Float64Array;
   /** Where this is present, `multipliers` lacks the large matrices, and `point.x` may be costly to ask for. */
   readonly large?: LargeParts;
+  /** Of a two-stage model with a point. `point.x` then has the recourse of scenario 0. */
+  readonly scenarios?: ScenarioResults;
+  /** The verdict on the deterministic equivalent, if this one comes from it. */
+  readonly ofEquivalent?: Verdict;
 }
 
 /** After a cancel, the proof gets only this share of its budget. */
@@ -177,6 +182,26 @@ function pencilVerdict(
   return { status: isOptimal ? "optimal" : unsettled.status, point, bound, multipliers, feasibleCost, large };
 }
 
+function twoStageVerdict(
+  instance: Instance,
+  evidence: Evidence & { kind: "equivalent" | "recourse" },
+  tol: number,
+  interruption?: Interruption,
+): Verdict {
+  const unsettled = interruption ?? "inaccurate";
+  if (evidence.kind === "equivalent") {
+    const { equivalent, candidate, isPart } = evidence;
+    const ofEquivalent = verify(equivalent.instance, candidate, tol, interruption);
+    if (isPart && ofEquivalent.status !== "infeasible") return { status: unsettled, multipliers: [] };
+    return { ...verdictOfEquivalent(instance, equivalent, ofEquivalent), ofEquivalent };
+  }
+  const found = examineRecourse(instance, evidence, GRACE * tol);
+  const { point, bound } = found;
+  const accuracy = interruption ? tol : GRACE * tol;
+  const isOptimal = point && point.relativeViolation <= accuracy && closesGap(point.cost, point.cost, bound, accuracy);
+  return { ...found, status: isOptimal ? "optimal" : unsettled };
+}
+
 /** Evidence counts only if its index points lie in their sets. On a moving set it must be local, and a Lagrangian. */
 function admitted(instance: Instance, { x, evidence, worstCases, wantsWorstCases }: Candidate): Evidence | undefined {
   if (!evidence || !("program" in evidence)) return evidence;
@@ -184,17 +209,22 @@ function admitted(instance: Instance, { x, evidence, worstCases, wantsWorstCases
     const { block, point } = part;
     if (!block.domain || !point || !(worstCases || wantsWorstCases || needsLowerLevel(block))) return true;
     if (!isMoving(block.domain)) return liesInSet(block.domain, point, zeroPoint(instance.unknowns));
-    return "isLagrangian" in part && !evidence.program.convex && x !== undefined && liesInSet(block.domain, point, instance.bounds.clamped(x));
+    return (
+      "isLagrangian" in part &&
+      !evidence.program.convex &&
+      x !== undefined &&
+      liesInSet(block.domain, point, instance.bounds.clamped(x))
+    );
   });
   return isSound ? evidence : undefined;
 }
 
 /** The one place that gives a status. It trusts nothing in the candidate that it has not checked. */
-export function verify(
-  instance: Instance,
-  candidate: Candidate, tol: number, interruption?: Interruption): Verdict {
- const { x, worstCases } = candidate;
- const evidence = admitted(instance, candidate);
+export function verify(instance: Instance, candidate: Candidate, tol: number, interruption?: Interruption): Verdict {
+  const { x, worstCases } = candidate;
+  const evidence = admitted(instance, candidate);
+  if (evidence?.kind === "equivalent" || evidence?.kind === "recourse")
+    return twoStageVerdict(instance, evidence, tol, interruption);
   if (evidence?.kind === "pencil" || evidence?.kind === "pencil-contradiction")
     return pencilVerdict(instance, evidence, tol, interruption);
   if (evidence?.kind === "contradiction" && isRelaxation(evidence.program)) {
@@ -213,15 +243,19 @@ export function verify(
     return { status: "infeasible", multipliers: [] };
   const shortOfIt = interruption ?? "inaccurate";
   if (!x?.every(Number.isFinite)) return { status: shortOfIt, multipliers: [] };
-  const point = runToEnd(certify(instance, withWholeEntries(instance, x), tol, interruption ? HURRIED_EFFORT : 1, worstCases));
+  const point = runToEnd(
+    certify(instance, withWholeEntries(instance, x), tol, interruption ? HURRIED_EFFORT : 1, worstCases),
+  );
   const accuracy = interruption ? tol : GRACE * tol;
   const wasCutShort = point.unproved.length > 0 && (interruption || restsOnHorizon(evidence, point));
   const isWhole = integerColumns(instance).every((j) => Math.abs(point.x[j] - Math.round(point.x[j])) <= 1e-9);
   const isUnseen = point.unproved.some(({ block }) => needsLowerLevel(block));
- const isFeasible = point.relativeViolation <= accuracy && !isUnseen && Number.isFinite(point.cost) && isWhole && !wasCutShort;
+  const isFeasible =
+    point.relativeViolation <= accuracy && !isUnseen && Number.isFinite(point.cost) && isWhole && !wasCutShort;
   if (evidence?.kind === "ray" && isFeasible) {
     const ray = checkedRay(instance, point, evidence.direction, accuracy);
-    if (ray && survivesLowerLevels(instance, point, ray, candidate, tol)) return { status: "unbounded", point, multipliers: [], ray };
+    if (ray && survivesLowerLevels(instance, point, ray, candidate, tol))
+      return { status: "unbounded", point, multipliers: [], ray };
   }
   if (evidence?.kind === "subgradients" && instance.model.objective) {
     const bound = evidentFloor(instance);
@@ -237,7 +271,9 @@ export function verify(
   const multipliers =
     evidence?.kind === "multipliers" ? dualSideOf(evidence).multipliers() : (ofMatrices?.multipliers ?? []);
   const searched = evidence?.kind === "search" && Number.isFinite(evidence.bound) ? evidence.bound : undefined;
-  const claimed = instance.model.objective ? (reduced ?? searched ?? ofMatrices?.bound ?? boundFrom(evidence, GRACE * tol)) : 0;
+  const claimed = instance.model.objective
+    ? (reduced ?? searched ?? ofMatrices?.bound ?? boundFrom(evidence, GRACE * tol))
+    : 0;
   const bound =
     claimed === undefined || !instance.model.objective
       ? claimed
