@@ -33,6 +33,7 @@ import { ROBUST_COUNTERPART } from "./robust/method";
 import { BILEVEL_CUTTING_PLANE } from "./bilevel/cutting-plane";
 import { BILEVEL_RESTRICTION } from "./bilevel/restriction";
 import { GSIP_SMOOTHING } from "./gsip/method";
+import { DETERMINISTIC_EQUIVALENT } from "./two-stage/equivalent";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -64,6 +65,7 @@ export const METHODS: readonly Method[] = [
   BILEVEL_CUTTING_PLANE,
   BILEVEL_RESTRICTION,
   GSIP_SMOOTHING,
+  DETERMINISTIC_EQUIVALENT,
 ];
 
 const MOST_UNKNOWNS = 5e6;
