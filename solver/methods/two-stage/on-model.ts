@@ -86,7 +86,7 @@ export function methodOnTwoStage(method: TwoStageMethod): Method {
         proceed: () => run.proceed(),
         step({ upper, lower, cells }) {
           const [objective, bound] = [inUsersSense(upper), inUsersSense(lower)];
-          run.iteration(++iterations, [objective, bound, ...cells], { objective, bound });
+          run.iteration(++iterations, [objective, bound, ...cells], senseOf(instance) > 0 ? { objective, lower: bound, upper: objective } : { objective, lower: objective, upper: bound });
           return run.proceed();
         },
       };
