@@ -77,6 +77,7 @@ try {
       extension: "client/extension.ts",
       server: "server/main.ts",
       "solver-child": "server/jobs/child.ts",
+      "scenario-worker": "solver/methods/two-stage/scenario/worker.ts",
       "parent-watchdog": "server/jobs/parent-watchdog.ts",
     },
     outdir: "dist",

@@ -2,12 +2,17 @@ import type { SecondStage } from "../../../forms/two-stage/problem";
 import { multiplySparse } from "../../../linalg/sparse";
 import { dot } from "../../../linalg/vector";
 import { loadHighs } from "../../simplex/highs";
+import { Resolver } from "../../simplex/resolver";
 import { ScenarioStatus, type BatchReply, type BatchRequest, type ScenarioSetup } from "../service";
 import { feasibilityCut, optimalityCut } from "./cut";
+import { FixedRecourse } from "./fixed-recourse";
 import { HighsRecourse } from "./highs-recourse";
 import type { RecourseSolver } from "./recourse";
 import { stageWriter } from "./stage";
 import { joinWarm, splitWarm } from "./warm";
+
+/** The resolver sweeps whole vectors at each pivot, which HiGHS avoids. */
+const MOST_RESOLVER_ROWS = 2000;
 
 export type BatchServer = (request: BatchRequest) => BatchReply;
 
@@ -27,8 +32,10 @@ export async function batchServer(setup: ScenarioSetup): Promise<BatchServer> {
 async function solverMaker({ core, randomEntries }: ScenarioSetup): Promise<() => RecourseSolver> {
   if (core.Q) throw new Error("The scenario service takes only linear second stages.");
   const highs = await loadHighs();
-  const hasRandomMatrix = randomEntries.some(({ of }) => of === "W");
-  return () => new HighsRecourse(highs, hasRandomMatrix);
+  if (randomEntries.some(({ of }) => of === "W")) return () => new HighsRecourse(highs, true);
+  if (core.W.rows > MOST_RESOLVER_ROWS) return () => new HighsRecourse(highs, false);
+  const resolver = new Resolver(core.W);
+  return () => new FixedRecourse(resolver, new HighsRecourse(highs, false));
 }
 
 function solveBatch(setup: ScenarioSetup, solver: RecourseSolver, request: BatchRequest): BatchReply {
@@ -46,10 +53,10 @@ function solveBatch(setup: ScenarioSetup, solver: RecourseSolver, request: Batch
     const found = solver.solve(stage, x, warm[k]);
     const at = k * (1 + x.length);
     statuses[k] = found.status;
-    warm[k] = found.warm?.slice();
+    warm[k] = found.warm;
     if (found.status === ScenarioStatus.solved) {
       values[k] = costOf(stage, found.y);
-      cuts.set(optimalityCut(stage, found.multipliers, found.y), at);
+      cuts.set(found.cut ?? optimalityCut(stage, found.multipliers, found.y), at);
       solutions?.set(found.y, k * cols);
     } else {
       values[k] = found.status === ScenarioStatus.unbounded ? -Infinity : Infinity;
