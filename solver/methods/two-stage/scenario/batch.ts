@@ -3,6 +3,7 @@ import { multiplySparse } from "../../../linalg/sparse";
 import { dot } from "../../../linalg/vector";
 import { loadHighs } from "../../simplex/highs";
 import { Resolver } from "../../simplex/resolver";
+import { QuadraticRecourse } from "../quadratic/recourse";
 import { ScenarioStatus, type BatchReply, type BatchRequest, type ScenarioSetup } from "../service";
 import { feasibilityCut, optimalityCut } from "./cut";
 import { FixedRecourse } from "./fixed-recourse";
@@ -16,7 +17,7 @@ const MOST_RESOLVER_ROWS = 2000;
 
 export type BatchServer = (request: BatchRequest) => BatchReply;
 
-/** Each batch gets a new solver, so that nothing of an earlier request reaches its reply. */
+/** Each batch starts its solver afresh, so that nothing of an earlier request reaches its reply. */
 export async function batchServer(setup: ScenarioSetup): Promise<BatchServer> {
   const newSolver = await solverMaker(setup);
   return (request) => {
@@ -30,7 +31,10 @@ export async function batchServer(setup: ScenarioSetup): Promise<BatchServer> {
 }
 
 async function solverMaker({ core, randomEntries }: ScenarioSetup): Promise<() => RecourseSolver> {
-  if (core.Q) throw new Error("The scenario service takes only linear second stages.");
+  if (core.Q) {
+    const quadratic = new QuadraticRecourse(core);
+    return () => quadratic;
+  }
   const highs = await loadHighs();
   if (randomEntries.some(({ of }) => of === "W")) return () => new HighsRecourse(highs, true);
   if (core.W.rows > MOST_RESOLVER_ROWS) return () => new HighsRecourse(highs, false);
