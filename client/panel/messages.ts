@@ -4,7 +4,7 @@ import type { Figure, Outline, Plot } from "../../server/protocol";
 export const FORMATS = ["JSON", "CSV", "NumPy", "MATLAB"] as const;
 export type Format = (typeof FORMATS)[number];
 
-export const GROUPS = ["variables", "duals"] as const;
+export const GROUPS = ["variables", "scenarios", "duals"] as const;
 export type Group = (typeof GROUPS)[number];
 
 export const PAGE = { tables: 12, rows: 16, columns: 6 };

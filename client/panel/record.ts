@@ -3,7 +3,7 @@ import type { Uri } from "vscode";
 import type { Outline, Picture, ProgressParams, Result, SolveResponse, ViewEvent } from "../../server/protocol";
 import type { Group, Summary } from "./messages";
 import { standingOf, type Iteration } from "./summary";
-import { dualTables, factorTables, variableTables, type Table } from "./tables";
+import { dualTables, factorTables, scenarioTables, variableTables, type Table } from "./tables";
 
 export type Part = "summary" | "problem" | "figures" | "tables";
 
@@ -12,7 +12,7 @@ export class SolveRecord {
   readonly label: string;
   outline?: Outline;
   picture?: Picture;
-  tables: Record<Group, Table[]> = { variables: [], duals: [] };
+  tables: Record<Group, Table[]> = { variables: [], scenarios: [], duals: [] };
   private response?: SolveResponse;
   private iteration?: Iteration;
   private isStale = false;
@@ -48,7 +48,7 @@ export class SolveRecord {
       return this.onChange(this, ["problem"]);
     }
     this.picture = event;
-    if (event.values) this.tables = { variables: variableTables(event.values, this.outline), duals: [] };
+    if (event.values) this.tables = { variables: variableTables(event.values, this.outline), scenarios: [], duals: [] };
     this.onChange(this, ["figures", "tables"]);
   }
 
@@ -58,6 +58,7 @@ export class SolveRecord {
     const declarations = attributes.map((attribute) => ({ ...attribute, name: `${attribute.name} as declared` }));
     this.tables = {
       variables: [...variableTables(variables, this.outline), ...factorTables(factors, "variable", this.outline)],
+      scenarios: scenarioTables(this.result?.twoStage),
       duals: [...dualTables([...constraints, ...declarations], this.outline), ...factorTables(factors, "dual")],
     };
     // The plots of an iterate must not pass for those of a result that has no point.

@@ -1,5 +1,5 @@
 // How a solve stands, in words.
-import type { ProgressParams, Result, SolveResponse, Status } from "../../server/protocol";
+import type { Measure, ProgressParams, Result, SolveResponse, Status } from "../../server/protocol";
 import type { Summary } from "./messages";
 
 export type Iteration = Extract<ProgressParams["event"], { kind: "iteration" }>;
@@ -55,6 +55,28 @@ function feasibilityFact({ status, violation, certified }: Result): Fact[] {
   ];
 }
 
+function measureFact(name: string, measure?: Measure): Fact[] {
+  if (!measure) return [];
+  const { value, isInfinite, reason } = measure;
+  return [{ name, value: value !== null ? rounded(value, 6) : isInfinite ? "infinite" : "not known", detail: reason }];
+}
+
+function twoStageFacts({ twoStage }: Result): Fact[] {
+  if (!twoStage) return [];
+  const { scenarios, isSample, outOfSample } = twoStage;
+  const ends = outOfSample?.interval?.map((end) => rounded(end, 5));
+  return [
+    {
+      name: "Scenarios",
+      value: scenarios.toLocaleString("en"),
+      detail: isSample ? "a sample" : "the whole distribution",
+    },
+    ...(ends ? [{ name: "On fresh draws", value: ends.join(" to "), detail: "95% confidence" }] : []),
+    ...measureFact("Value of the stochastic solution", twoStage.stochasticSolution),
+    ...measureFact("Value of perfect information", twoStage.perfectInformation),
+  ];
+}
+
 function finished(result: Result): Standing {
   const { objective, bounds, method, iterations, seconds, findings } = result;
   const [status, tone, sentence] = WORDS[result.status];
@@ -64,7 +86,7 @@ function finished(result: Result): Standing {
     status,
     tone,
     sentence: isFeasibilityProblem ? "The point meets the problem as written, which has no objective." : sentence,
-    facts: [...valueFacts(objective, bounds.lower, bounds.upper), ...feasibilityFact(result)],
+    facts: [...valueFacts(objective, bounds.lower, bounds.upper), ...feasibilityFact(result), ...twoStageFacts(result)],
     effort: method === null ? undefined : effortOf(method, iterations, seconds),
     findings: [
       ...findings.slice(0, MOST_FINDINGS).map(({ line, severity, message }) => ({ line, severity, message })),

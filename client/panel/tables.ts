@@ -1,5 +1,5 @@
 // The numbers of a result as tables that are read a page at a time. Nothing here copies a whole variable.
-import type { ActivePoint, ConstraintResult, Numbers, Outline, Result } from "../../server/protocol";
+import type { ActivePoint, ConstraintResult, Numbers, Outline, Result, ScenarioRow } from "../../server/protocol";
 import { PAGE, type TableAddress, type TablePage } from "./messages";
 
 export interface Table {
@@ -7,7 +7,7 @@ export interface Table {
   readonly line?: number;
   readonly caption: string;
   /** As the result has it. */
-  readonly value: Numbers | Numbers[] | ActivePoint[];
+  readonly value: Numbers | Numbers[] | ActivePoint[] | ScenarioRow[];
   readonly dimensions: 0 | 1 | 2;
   readonly rows: number;
   readonly columns: number;
@@ -110,6 +110,32 @@ export function factorTables(factors: Result["factors"] = [], kind: "variable" |
       const table = arrayTable(`${name} factor`, V, line, [declared?.origin[0] ?? 1, 1]);
       return { ...table, caption: `V, ${table.caption}, where ${kind === "dual" ? "the dual" : name} is V V'` };
     });
+}
+
+export function scenarioTables(stages: Result["twoStage"]): Table[] {
+  if (!stages?.table?.length) return [];
+  const { table, line, isSample } = stages;
+  const fieldsOf = ({ probability, cost, random, recourse }: ScenarioRow): [string, Numbers][] => [
+    ["probability", probability],
+    ["objective", cost ?? NaN],
+    ...Object.entries(random),
+    ...Object.entries(recourse),
+  ];
+  const labels = fieldsOf(table[0]).flatMap((field) => labelsOf(...field));
+  return [
+    {
+      name: "scenarios",
+      line,
+      value: table,
+      caption: isSample ? count(table.length, "draw", "draws") : count(table.length, "scenario", "scenarios"),
+      dimensions: 2,
+      rows: table.length,
+      columns: labels.length,
+      row: (index) => fieldsOf(table[index]).flatMap(([, value]) => entriesOf(value)),
+      rowLabel: (index) => String(index + 1),
+      columnLabel: (index) => labels[index],
+    },
+  ];
 }
 
 /** A position within a length, whatever was asked for. */

@@ -54,6 +54,55 @@ export interface MatrixFactors {
   vectors: number[][];
 }
 
+/** Of the objective as written, over the scenarios, at the returned decision. */
+export interface CostDistribution {
+  mean: number;
+  standardDeviation: number;
+  least: number;
+  most: number;
+  /** The least value that is not exceeded with a probability of at least `level`. */
+  quantiles: { level: number; value: number }[];
+  /** There is one more edge than there are bins. */
+  histogram: { edges: number[]; probabilities: number[] };
+}
+
+/** A gain in the objective, so never negative. */
+export interface Measure {
+  /** Null if it is infinite or not known; `reason` then says why, as a clause. */
+  value: number | null;
+  isInfinite: boolean;
+  reason?: string;
+}
+
+/** The returned decision, tried on scenarios that had no part in choosing it. */
+export interface OutOfSample {
+  draws: number;
+  /** How many of them have no feasible recourse. */
+  infeasible: number;
+  /** For the expected objective, with 95% confidence. Null unless every draw has an optimal recourse. */
+  interval: [number, number] | null;
+}
+
+export interface ScenarioRow {
+  probability: number;
+  cost: number | null;
+  random: Record<string, Numbers>;
+  recourse: Record<string, Numbers>;
+}
+
+export interface TwoStageResult {
+  /** Of the first `random` statement. */
+  line: number;
+  scenarios: number;
+  isSample: boolean;
+  cost?: CostDistribution;
+  outOfSample?: OutOfSample;
+  /** These three come on request. */
+  stochasticSolution?: Measure;
+  perfectInformation?: Measure;
+  table?: ScenarioRow[];
+}
+
 export interface Result {
   formatVersion: number;
   status: Status;
@@ -69,6 +118,8 @@ export interface Result {
   attributes: ConstraintResult[];
   /** The matrices that are given as factors, and then nowhere else. Absent if there are none. */
   factors?: MatrixFactors[];
+  /** Only for a two-stage problem. */
+  twoStage?: TwoStageResult;
   slater: SlaterCondition | null;
   findings: Finding[];
   iterations: number;

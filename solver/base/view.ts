@@ -6,7 +6,7 @@ export type Samples = (number | null)[];
 export interface Series {
   label: string;
   /** A `limit` is the side that the other is held against. */
-  style: "line" | "limit" | "points" | "steps";
+  style: "line" | "limit" | "points" | "steps" | "bars";
   y: Samples;
 }
 
@@ -51,7 +51,7 @@ export interface HeatMap extends PlotBase {
 export type Plot = CurvePlot | HeatMap;
 
 export interface Figure {
-  topic: "definition" | "constraint" | "frequency" | "spectrum" | "convergence";
+  topic: "definition" | "constraint" | "frequency" | "spectrum" | "distribution" | "convergence";
   title: string;
   line?: number;
   note?: string;

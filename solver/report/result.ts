@@ -4,6 +4,7 @@ import { attributeLines, constraintLines } from "./constraints";
 import { isEmptyProblem } from "./headline";
 import { labelledValueLines } from "./numbers";
 import { printable } from "./printable";
+import { scenarioLines, twoStageLines } from "./two-stage";
 
 const OBJECTIVE_DIGITS = 10;
 
@@ -70,6 +71,8 @@ export function renderResult(result: Result): string {
     ...section("Matrices held as factors (see --json)", (result.factors ?? []).map(factorLine)),
     ...section("Constraints", constraintLines(result.constraints)),
     ...section("Declarations", attributeLines(result.attributes)),
+    ...section("Scenarios", result.twoStage ? scenarioLines(result.twoStage) : []),
+    ...section("Two stages", result.twoStage ? twoStageLines(result.twoStage) : []),
     // Last, because a terminal and the output panel both show the end of a long text.
     ...summaryLines(result),
   ];

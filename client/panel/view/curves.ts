@@ -10,6 +10,15 @@ const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5, 1e6].flatMap((power) => [power, 
 const MOST_DOTS = 80;
 
 function seriesOptions({ label, style, y }: Series, stroke: string, rank: number): uPlot.Series {
+  if (style === "bars")
+    return {
+      label,
+      stroke,
+      fill: stroke,
+      width: 0,
+      paths: uPlot.paths.bars?.({ size: [0.92] }),
+      points: { show: false },
+    };
   const points = { show: style === "points" || (style === "steps" && y.length <= MOST_DOTS), fill: stroke, width: 0 };
   if (style === "points")
     return { label, stroke, paths: () => null, points: { ...points, size: y.length > MOST_DOTS ? 3 : 8 } };
@@ -70,13 +79,19 @@ export function curvesDrawing(plot: CurvePlot, height: number): Drawing {
   const lines = series.filter(({ style }) => style !== "limit");
   const colourOf = (one: Series): string =>
     themeColour(one.style === "limit" ? "limit" : COLOURS[lines.indexOf(one) % COLOURS.length]);
+  const hasBars = series.some(({ style }) => style === "bars");
+  const margin = hasBars && x.length > 1 ? (x[1] - x[0]) / 2 : 0;
   const readout = element("output", { className: "readout" });
   const read = ({ cursor: { idx } }: uPlot): void => {
     if (typeof idx !== "number") return readout.replaceChildren();
     readout.textContent = `${plot.xLabel} = ${numberText(x[idx], 4)}:  ${series.map(({ y }) => numberText(y[idx], 5)).join(",  ")}`;
   };
   const dashed = (one: Series): string =>
-    one.style === "points" ? "points" : one.style === "limit" ? "dash-1" : `dash-${lines.indexOf(one) % DASHES.length}`;
+    one.style === "points" || hasBars
+      ? "points"
+      : one.style === "limit"
+        ? "dash-1"
+        : `dash-${lines.indexOf(one) % DASHES.length}`;
   const entries = series.map((one) => legendEntry(dashed(one), one.label, colourOf(one)));
   return {
     data: [x, ...series.map(({ y }) => y)],
@@ -94,11 +109,11 @@ export function curvesDrawing(plot: CurvePlot, height: number): Drawing {
         x: {
           time: false,
           distr: isFrequency ? 3 : 1,
-          range: (_, from, to) => (isDiscrete || from === to ? [from - 0.5, to + 0.5] : [from, to]),
+          range: (_, from, to) => (isDiscrete || from === to ? [from - 0.5, to + 0.5] : [from - margin, to + margin]),
         },
         y: isLogarithmic
           ? { distr: 3, range: (_, least, most) => uPlot.rangeLog(least ?? 1, most ?? 10, 10, true) }
-          : { range: paddedRange },
+          : { range: hasBars ? (_, __, most) => [0, 1.07 * most] : paddedRange },
       },
       axes: [
         {

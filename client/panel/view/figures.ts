@@ -4,7 +4,15 @@ import { curvesDrawing } from "./curves";
 import { box, button, element, refill, send, sourceLink, span } from "./dom";
 import { heatMapDrawing } from "./heat-map";
 
-const HEIGHTS = { definition: 240, constraint: 170, frequency: 240, spectrum: 170, convergence: 170, heat: 360 };
+const HEIGHTS = {
+  definition: 240,
+  constraint: 170,
+  frequency: 240,
+  spectrum: 170,
+  distribution: 200,
+  convergence: 170,
+  heat: 360,
+};
 const MOST_BUTTONS = 3;
 
 function chooser({ key, title, labels, chosen }: ShownFigure): HTMLElement {

@@ -9,7 +9,7 @@ import { Tables } from "./tables";
 
 const summary = new SummaryView();
 const [plots, convergence] = [new Gallery(), new Gallery()];
-const tables = { variables: new Tables(), duals: new Tables() };
+const tables = { variables: new Tables(), scenarios: new Tables(), duals: new Tables() };
 const problem = box("card problem");
 const omitted = element("p", { className: "note" });
 const staleMark = element("span", { className: "stale-mark", hidden: true }, "stale");
@@ -18,6 +18,7 @@ const exportAll = exportButtons("the solution");
 const sections = Object.entries({
   Plots: plots.root,
   Variables: tables.variables.root,
+  Scenarios: tables.scenarios.root,
   Duals: tables.duals.root,
   Convergence: convergence.root,
   Problem: problem,

@@ -41,6 +41,9 @@ const NOTATIONS = new Map<string, (args: Expression[]) => string>([
   ["ceil 1", ([a]) => `\\left\\lceil ${bare(a)}\\right\\rceil`],
   ["conj 1", ([a]) => `\\overline{${bare(a)}}`],
   ["inv 1", ([a]) => `${base(a)}^{-1}`],
+  ["expect 1", ([a]) => `\\mathbb{E}\\mathopen{}\\left[${bare(a)}\\right]\\mathclose{}`],
+  ["normal 2", ([mean, sd]) => `\\mathcal{N}${parenthesized(`${tex(mean)}, ${base(sd)}^2`)}`],
+  ["uniform 2", (ends) => `\\mathcal{U}${parenthesized(list(ends))}`],
   ["eye 1", ([n]) => `I_{${bare(n)}}`],
   ["binomial 2", ([n, k]) => `\\binom{${bare(n)}}{${bare(k)}}`],
   ["chebyshev 2", ([k, t]) => `T_{${bare(k)}}${parenthesized(bare(t))}`],
@@ -237,8 +240,14 @@ function statementTex(statement: Statement): [string, string] | undefined {
       ];
       return [statement.kind === "var" ? "find" : "recourse", parts.join(",\\quad ")];
     }
-    case "random":
-      return ["random", `${tex(statement.declarator.name)} \\sim ${tex(statement.distribution)}`];
+    case "random": {
+      const { declarator, distribution } = statement;
+      const copies = `${declaratorTex(declarator)} \\overset{\\text{iid}}{\\sim}`;
+      return [
+        "random",
+        `${declarator.dimensions.length > 0 ? copies : `${tex(declarator.name)} \\sim`} ${tex(distribution)}`,
+      ];
+    }
     case "minimize":
     case "maximize":
       return [statement.kind, tex(statement.value)];

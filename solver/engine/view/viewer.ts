@@ -11,6 +11,7 @@ import type { Verdict } from "../../verify/verify";
 import { asNumbers, contactPoints, groupedBy } from "../constraint-results";
 import { constraintSubjects } from "./constraints";
 import { definitionSubjects } from "./definitions";
+import { distributionFigures } from "./distribution";
 import { frequencySubjects } from "./frequency";
 import { History } from "./history";
 import type { Contact, Scene } from "./sample";
@@ -108,10 +109,11 @@ export class Viewer {
     this.due = performance.now() + pauseAfter(performance.now() - started);
   }
 
-  end(verdict: Verdict, { bounds }: Result): void {
+  end(verdict: Verdict, { bounds, twoStage }: Result): void {
     const x = verdict.point?.x;
     this.history.conclude({ lower: bounds.lower ?? undefined, upper: bounds.upper ?? undefined });
-    this.emit(this.picture(x, x ? contactsOf(verdict, x) : [], EFFORT.last));
+    const picture = this.picture(x, x ? contactsOf(verdict, x) : [], EFFORT.last);
+    this.emit({ ...picture, figures: [...distributionFigures(twoStage), ...picture.figures] });
   }
 
   private picture(x: Float64Array | undefined, contacts: Contact[], effort: number): Picture {
