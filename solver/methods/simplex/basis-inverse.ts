@@ -1,4 +1,5 @@
 import { transposeSparse, type SparseMatrix } from "../../linalg/sparse";
+import { Scattered } from "./scattered";
 
 const NEGLIGIBLE = 1e-14;
 const LEAST_PIVOT = 1e-9;
@@ -16,9 +17,8 @@ export class BasisInverse {
   private count = 0;
   private readonly pivotRow: Int32Array;
   private readonly pivot: Float64Array;
-  private readonly start: Int32Array;
-  private index = new Int32Array(1024);
-  private value = new Float64Array(1024);
+  /** Row k holds the entries of factor k besides its pivot. */
+  private readonly factors: { start: Int32Array; column: Int32Array; value: Float64Array };
   /** Entries among the rows and columns that have no pivot yet; zero for the others. */
   private readonly inRow: Int32Array;
   private readonly inColumn: Int32Array;
@@ -26,7 +26,7 @@ export class BasisInverse {
   private readonly rowPartner: Int32Array;
   private readonly waiting: Int32Array;
   private readonly postponed: Int32Array;
-  private readonly work: Float64Array;
+  private readonly work: Scattered;
 
   /** At most `mostUpdates` calls of `replace` may follow a `factor`. */
   constructor(
@@ -38,13 +38,13 @@ export class BasisInverse {
     this.basic = new Int32Array(A.rows);
     this.pivotRow = new Int32Array(capacity);
     this.pivot = new Float64Array(capacity);
-    this.start = new Int32Array(capacity);
+    this.factors = { start: new Int32Array(capacity), column: new Int32Array(0), value: new Float64Array(0) };
     this.inRow = new Int32Array(A.rows);
     this.inColumn = new Int32Array(A.cols);
     this.rowPartner = new Int32Array(A.rows);
     this.waiting = new Int32Array(A.rows);
     this.postponed = new Int32Array(A.rows);
-    this.work = new Float64Array(A.rows);
+    this.work = new Scattered(A.rows);
   }
 
   /** The basis is the variables whose status is `mark`. False if they form none. */
@@ -66,22 +66,27 @@ export class BasisInverse {
     if (size < open || !this.countEntries(size)) return false;
     const late = this.postponeColumnSingletons(size);
     this.takeRowSingletons();
-    for (let k = 0; k < size; k++) if (inColumn[waiting[k]] > 0 && !this.eliminate(waiting[k])) return false;
+    const from = this.count;
+    for (let k = 0; k < size; k++) if (inColumn[waiting[k]] > 0 && !this.eliminate(waiting[k], from)) return false;
     for (let k = late - 1; k >= 0; k--) this.appendColumn(postponed[k]);
     return this.count === size;
   }
 
-  /** out := the column of a variable */
-  column(variable: number, out: Float64Array): void {
-    const { start, column, value, rows } = this.columns;
-    out.fill(0);
-    if (variable >= rows) out[variable - rows] = 1;
-    else for (let p = start[variable]; p < start[variable + 1]; p++) out[column[p]] = value[p];
+  /** out := inverse times the column of a variable, which no factor before `from` may change. */
+  solveColumn(variable: number, out: Scattered, from = 0): void {
+    const { pivotRow, pivot, factors, count, columns } = this;
+    const { value } = out;
+    out.clear();
+    if (variable >= columns.rows) out.add(variable - columns.rows, 1);
+    else out.addRow(1, columns, variable);
+    for (let k = from; k < count; k++)
+      if (value[pivotRow[k]] !== 0) out.addRow(-(value[pivotRow[k]] /= pivot[k]), factors, k);
   }
 
   /** v := inverse v */
   solve(v: Float64Array): void {
-    const { pivotRow, pivot, start, index, value, count } = this;
+    const { pivotRow, pivot, count } = this;
+    const { start, column: index, value } = this.factors;
     for (let k = 0; k < count; k++) {
       const row = pivotRow[k];
       if (v[row] === 0) continue;
@@ -92,7 +97,8 @@ export class BasisInverse {
 
   /** v := inverse' v */
   solveTransposed(v: Float64Array): void {
-    const { pivotRow, pivot, start, index, value } = this;
+    const { pivotRow, pivot } = this;
+    const { start, column: index, value } = this.factors;
     for (let k = this.count - 1; k >= 0; k--) {
       let sum = v[pivotRow[k]];
       for (let p = start[k], end = start[k + 1]; p < end; p++) sum -= v[index[p]] * value[p];
@@ -100,19 +106,20 @@ export class BasisInverse {
     }
   }
 
-  /** Makes a variable basic in a row, given its column after `solve`. */
-  replace(row: number, variable: number, solved: Float64Array): void {
+  /** Makes a variable basic in a row, given what `solveColumn` found. */
+  replace(row: number, variable: number, { value: solved, written, count }: Scattered): void {
     let end = this.reserve();
-    const { index, value } = this;
-    for (let i = 0; i < solved.length; i++) {
+    const { start, column, value } = this.factors;
+    for (let k = 0; k < count; k++) {
+      const i = written[k];
       if (Math.abs(solved[i]) <= NEGLIGIBLE || i === row) continue;
-      index[end] = i;
+      column[end] = i;
       value[end++] = solved[i];
     }
     this.basic[row] = variable;
     this.pivotRow[this.count] = row;
     this.pivot[this.count] = solved[row];
-    this.start[++this.count] = end;
+    start[++this.count] = end;
   }
 
   private countEntries(size: number): boolean {
@@ -137,7 +144,7 @@ export class BasisInverse {
   private postponeColumnSingletons(size: number): number {
     const { basic, inColumn, waiting, postponed, A, columns } = this;
     let late = 0;
-    for (let before = -1; late > before; ) {
+    for (let before = -1; late > before;) {
       before = late;
       for (let k = 0; k < size; k++) {
         const j = waiting[k];
@@ -156,7 +163,7 @@ export class BasisInverse {
   /** A row with one open column causes no fill if it comes first, and may leave other rows so. */
   private takeRowSingletons(): void {
     const { basic, inRow, rowPartner } = this;
-    for (let before = -1; this.count > before; ) {
+    for (let before = -1; this.count > before;) {
       before = this.count;
       for (let row = 0; row < basic.length; row++) {
         if (inRow[row] !== 1 || basic[row] >= 0) continue;
@@ -166,15 +173,18 @@ export class BasisInverse {
     }
   }
 
-  private eliminate(j: number): boolean {
+  private eliminate(j: number, from: number): boolean {
     const { work, basic, inRow } = this;
-    this.column(j, work);
-    this.solve(work);
-    let [largest, row] = [0, -1];
-    for (let i = 0; i < work.length; i++) if (basic[i] < 0 && Math.abs(work[i]) > largest) largest = Math.abs(work[i]);
-    if (largest < LEAST_PIVOT) return false;
-    for (let i = 0; i < work.length; i++)
-      if (basic[i] < 0 && Math.abs(work[i]) >= THRESHOLD * largest && (row < 0 || inRow[i] < inRow[row])) row = i;
+    this.solveColumn(j, work, from);
+    const { value, written, count } = work;
+    let largest = 0;
+    for (let k = 0; k < count; k++) if (basic[written[k]] < 0) largest = Math.max(largest, Math.abs(value[written[k]]));
+    if (!(largest >= LEAST_PIVOT)) return false;
+    let row = -1;
+    for (let k = 0; k < count; k++) {
+      const i = written[k];
+      if (basic[i] < 0 && Math.abs(value[i]) >= THRESHOLD * largest && (row < 0 || inRow[i] < inRow[row])) row = i;
+    }
     this.retire(row, j);
     this.replace(row, j, work);
     return true;
@@ -198,23 +208,24 @@ export class BasisInverse {
     for (let p = start[j]; p < start[j + 1]; p++) {
       if (column[p] === row) this.pivot[this.count] = value[p];
       else {
-        this.index[end] = column[p];
-        this.value[end++] = value[p];
+        this.factors.column[end] = column[p];
+        this.factors.value[end++] = value[p];
       }
     }
     this.pivotRow[this.count] = row;
-    this.start[++this.count] = end;
+    this.factors.start[++this.count] = end;
   }
 
   /** Makes room for one more factor, and returns where it starts. */
   private reserve(): number {
-    const end = this.start[this.count];
-    if (end + this.A.rows > this.index.length) {
-      const { index, value } = this;
-      this.index = new Int32Array(2 * (end + this.A.rows));
-      this.value = new Float64Array(this.index.length);
-      this.index.set(index);
-      this.value.set(value);
+    const { factors } = this;
+    const end = factors.start[this.count];
+    if (end + this.A.rows > factors.column.length) {
+      const { column, value } = factors;
+      factors.column = new Int32Array(2 * (end + this.A.rows));
+      factors.value = new Float64Array(factors.column.length);
+      factors.column.set(column);
+      factors.value.set(value);
     }
     return end;
   }

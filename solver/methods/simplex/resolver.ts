@@ -1,5 +1,6 @@
-import { addSparseProduct, type SparseMatrix } from "../../linalg/sparse";
+import { addSparseProduct, addSparseTransposedProduct, type SparseMatrix } from "../../linalg/sparse";
 import { BasisInverse } from "./basis-inverse";
+import { Scattered } from "./scattered";
 
 /** As in `LinearProgram.basis`. */
 const [AT_LOWER, BASIC, AT_UPPER, FREE] = [0, 1, 2, 3];
@@ -7,6 +8,7 @@ const FEASIBILITY = 1e-9;
 /** Reduced costs may cross zero by the first, for a larger pivot; a start may be wrong by the second. */
 const [DUAL_SLACK, DUAL_START] = [1e-11, 1e-8];
 const LEAST_PIVOT = 1e-7;
+const NEGLIGIBLE = 1e-14;
 const UPDATES = 40;
 
 /**
@@ -26,10 +28,10 @@ export class Resolver {
   private readonly inverse: BasisInverse;
   private readonly reduced: Float64Array;
   /** The row of the tableau, and the variables in it that may enter. */
-  private readonly alpha: Float64Array;
+  private readonly alpha: Scattered;
   private readonly candidates: Int32Array;
   private readonly rho: Float64Array;
-  private readonly entering: Float64Array;
+  private readonly entering: Scattered;
   /** Estimates of the squared lengths of the inverse's rows (Devex). */
   private readonly weights: Float64Array;
 
@@ -42,11 +44,11 @@ export class Resolver {
     this.status = new Uint8Array(size);
     this.point = new Float64Array(size);
     this.reduced = new Float64Array(size);
-    this.alpha = new Float64Array(size);
+    this.alpha = new Scattered(size);
     this.candidates = new Int32Array(size);
     this.multipliers = new Float64Array(W.rows);
     this.rho = new Float64Array(W.rows);
-    this.entering = new Float64Array(W.rows);
+    this.entering = new Scattered(W.rows);
     this.weights = new Float64Array(W.rows);
   }
 
@@ -79,23 +81,13 @@ export class Resolver {
     inverse.solveTransposed(multipliers);
   }
 
-  /** out += [A I]'v */
-  private addCombination(out: Float64Array, v: Float64Array): void {
-    const { rows, cols, start, column, value } = this.A;
-    for (let i = 0; i < rows; i++) {
-      const weight = v[i];
-      if (weight === 0) continue;
-      out[cols + i] += weight;
-      for (let p = start[i], end = start[i + 1]; p < end; p++) out[column[p]] += weight * value[p];
-    }
-  }
-
   /** Puts each nonbasic variable at the bound that its reduced cost asks for. False if one lacks that bound. */
   private price(cost: Float64Array): boolean {
     const { reduced, status, lower, upper, point } = this;
     this.findMultipliers(cost);
-    reduced.fill(0, cost.length).set(cost);
-    this.addCombination(reduced, this.multipliers);
+    reduced.set(cost);
+    reduced.set(this.multipliers, cost.length);
+    addSparseTransposedProduct(reduced, 1, this.A, this.multipliers);
     for (let j = 0; j < status.length; j++) {
       point[j] = 0;
       if (status[j] === BASIC) continue;
@@ -140,25 +132,23 @@ export class Resolver {
   }
 
   private pivotOn(row: number): boolean {
-    const { point, lower, upper, status, inverse, rho, alpha, entering, weights } = this;
+    const { point, lower, upper, status, inverse, entering, weights } = this;
     const leaving = inverse.basic[row];
     const isBelow = point[leaving] < lower[leaving];
-    rho.fill(0)[row] = isBelow ? -1 : 1;
-    inverse.solveTransposed(rho);
-    this.addCombination(alpha.fill(0), rho);
+    this.findTableauRow(row, isBelow ? -1 : 1);
     const variable = this.stepDuals(leaving);
     if (variable < 0) return false;
-    inverse.column(variable, entering);
-    inverse.solve(entering);
-    const pivot = entering[row];
+    inverse.solveColumn(variable, entering);
+    const { value, written, count } = entering;
+    const pivot = value[row];
     if (!(Math.abs(pivot) > LEAST_PIVOT / 2)) return false;
     const bound = isBelow ? lower[leaving] : upper[leaving];
     const step = (point[leaving] - bound) / pivot;
     const weight = weights[row] / (pivot * pivot);
-    for (let i = 0; i < entering.length; i++) {
-      if (entering[i] === 0) continue;
-      point[inverse.basic[i]] -= step * entering[i];
-      weights[i] = Math.max(weights[i], entering[i] * entering[i] * weight);
+    for (let k = 0; k < count; k++) {
+      const i = written[k];
+      point[inverse.basic[i]] -= step * value[i];
+      weights[i] = Math.max(weights[i], value[i] * value[i] * weight);
     }
     weights[row] = Math.max(weight, 1);
     point[variable] += step;
@@ -169,34 +159,46 @@ export class Resolver {
     return true;
   }
 
+  private findTableauRow(row: number, sign: number): void {
+    const { rho, alpha, A } = this;
+    rho.fill(0)[row] = sign;
+    this.inverse.solveTransposed(rho);
+    alpha.clear();
+    for (let i = 0; i < A.rows; i++) {
+      if (Math.abs(rho[i]) <= NEGLIGIBLE) continue;
+      alpha.add(A.cols + i, rho[i]);
+      alpha.addRow(rho[i], A, i);
+    }
+  }
+
   /** The ratio test of Harris, and the step of the reduced costs. Returns the entering variable, or -1. */
   private stepDuals(leaving: number): number {
-    const { alpha, reduced, status, lower, upper, candidates } = this;
+    const { reduced, status, lower, upper, candidates } = this;
+    const { value: alpha, written, count: size } = this.alpha;
     let count = 0;
     let reach = Infinity;
-    for (let j = 0; j < alpha.length; j++) {
+    for (let k = 0; k < size; k++) {
+      const j = written[k];
       const a = alpha[j];
-      if (a === 0 || status[j] === BASIC || lower[j] === upper[j]) continue;
+      if (Math.abs(a) <= LEAST_PIVOT || status[j] === BASIC) continue;
+      if (status[j] === (a > 0 ? AT_UPPER : AT_LOWER) || lower[j] === upper[j]) continue;
+      const ratio = reduced[j] / a;
+      if (ratio > reach) continue;
       candidates[count++] = j;
-      if (this.blocks(j)) reach = Math.min(reach, Math.max(0, reduced[j] / a) + DUAL_SLACK / Math.abs(a));
+      reach = Math.min(reach, Math.max(0, ratio) + DUAL_SLACK / Math.abs(a));
     }
     let variable = -1;
     let largest = 0;
     for (let k = 0; k < count; k++) {
       const j = candidates[k];
-      if (Math.abs(alpha[j]) <= largest || !this.blocks(j) || reduced[j] / alpha[j] > reach) continue;
+      if (Math.abs(alpha[j]) <= largest || reduced[j] / alpha[j] > reach) continue;
       variable = j;
       largest = Math.abs(alpha[j]);
     }
     if (variable < 0) return -1;
     const step = Math.max(0, reduced[variable] / alpha[variable]);
-    if (step > 0) for (let k = 0; k < count; k++) reduced[candidates[k]] -= step * alpha[candidates[k]];
+    if (step > 0) for (let k = 0; k < size; k++) reduced[written[k]] -= step * alpha[written[k]];
     reduced[leaving] = -step * alpha[leaving];
     return variable;
-  }
-
-  private blocks(j: number): boolean {
-    const a = this.alpha[j];
-    return a > LEAST_PIVOT ? this.status[j] !== AT_UPPER : a < -LEAST_PIVOT && this.status[j] !== AT_LOWER;
   }
 }

@@ -41,7 +41,8 @@ export function cutValue(cut: Float64Array, x: Float64Array): number {
 function dualBound(stage: SecondStage, multipliers: Float64Array, y?: Float64Array): Float64Array {
   const { Q, q, T, W, rowLower, rowUpper, lower, upper } = stage;
   const cut = new Float64Array(1 + T.cols);
-  const [reduced, terms, usable] = [q.slice(), new Float64Array(q.length), new Float64Array(W.rows)];
+  const [reduced, terms, usable] = workspace(q.length, W.rows);
+  reduced.set(q);
   let constant = stage.constant;
   if (Q && y) {
     for (let i = 0; i < Q.rows; i++) addRow(reduced, terms, y[i], Q, i);
@@ -65,6 +66,16 @@ function dualBound(stage: SecondStage, multipliers: Float64Array, y?: Float64Arr
   if (Number.isFinite(constant + maxAbs(cut))) cut[0] = constant;
   else cut.fill(0)[0] = -Infinity;
   return cut;
+}
+
+let scratch = new Float64Array(0);
+
+/** Zeroed vectors, two for the columns and one for the rows. Allocating them would cost as much as the cut. */
+function workspace(cols: number, rows: number): Float64Array[] {
+  const size = 2 * cols + rows;
+  if (scratch.length < size) scratch = new Float64Array(size);
+  scratch.fill(0, 0, size);
+  return [scratch.subarray(0, cols), scratch.subarray(cols, 2 * cols), scratch.subarray(2 * cols, size)];
 }
 
 function addRow(sum: Float64Array, sizes: Float64Array, weight: number, matrix: SparseMatrix, row: number): void {
