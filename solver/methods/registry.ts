@@ -34,6 +34,7 @@ import { BILEVEL_CUTTING_PLANE } from "./bilevel/cutting-plane";
 import { BILEVEL_RESTRICTION } from "./bilevel/restriction";
 import { GSIP_SMOOTHING } from "./gsip/method";
 import { DETERMINISTIC_EQUIVALENT } from "./two-stage/equivalent";
+import { TWO_STAGE_QUADRATIC_BUNDLE } from "./two-stage/quadratic/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -66,6 +67,7 @@ export const METHODS: readonly Method[] = [
   BILEVEL_RESTRICTION,
   GSIP_SMOOTHING,
   DETERMINISTIC_EQUIVALENT,
+  TWO_STAGE_QUADRATIC_BUNDLE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
