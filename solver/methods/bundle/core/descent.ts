@@ -32,6 +32,8 @@ export class BundleDescent {
   readonly control: ProximityControl;
   readonly incumbent: Incumbent;
   centre: Sample;
+  /** How often noise has made t grow. */
+  noiseSteps = 0;
   private readonly master = new Master();
   private readonly patience: number;
   private lastProgress = { value: Infinity, gap: Infinity, since: 0 };
@@ -69,6 +71,7 @@ export class BundleDescent {
       // Values cannot confirm so small a decrease. A longer step finds a real one, or the cuts that cancel the slope.
       const isTooShort = solution.predictedDecrease <= negligible && !control.isFixed;
       if (!isTooShort && !isDrownedInNoise(solution)) return this.hasStalled() ? undefined : solution;
+      if (isDrownedInNoise(solution)) this.noiseSteps++;
       if (!control.enlarge()) break;
     }
     return undefined;
