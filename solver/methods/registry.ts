@@ -35,6 +35,7 @@ import { BILEVEL_RESTRICTION } from "./bilevel/restriction";
 import { GSIP_SMOOTHING } from "./gsip/method";
 import { DETERMINISTIC_EQUIVALENT } from "./two-stage/equivalent";
 import { TWO_STAGE_QUADRATIC_BUNDLE } from "./two-stage/quadratic/method";
+import { TWO_STAGE_BUNDLE } from "./two-stage/linear/method";
 
 /** `auto` takes the first that claims the problem, or else the first that accepts it. */
 export const METHODS: readonly Method[] = [
@@ -68,6 +69,7 @@ export const METHODS: readonly Method[] = [
   GSIP_SMOOTHING,
   DETERMINISTIC_EQUIVALENT,
   TWO_STAGE_QUADRATIC_BUNDLE,
+  TWO_STAGE_BUNDLE,
 ];
 
 const MOST_UNKNOWNS = 5e6;
