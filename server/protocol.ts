@@ -10,11 +10,12 @@ export type * from "../solver/base/view";
 
 export const LANGUAGE_ID = "slater";
 /** The language ids of the formats in which solvers exchange problems. */
-export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps" | "sb"> = new Map([
+export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps" | "sb" | "smps"> = new Map([
   ["sdpa", "sdpa"],
   ["cbf", "cbf"],
   ["mps", "mps"],
   ["sb", "sb"],
+  ["smps", "smps"],
 ]);
 export const PROBLEM_LANGUAGES = [LANGUAGE_ID, ...EXCHANGE_LANGUAGES.keys()];
 

@@ -1,5 +1,6 @@
 import { Emitter, type TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
+import { companionsOf } from "../solver/formats/smps/triple";
 import { tokenize } from "../solver/language/syntax/tokens";
 import { dataFilesIn, stampOf } from "../solver/service/data-files";
 import { overviewOfExchange, overviewOfSource, type Overview } from "../solver/service/overview";
@@ -22,10 +23,15 @@ function entryFor(document: TextDocument): Entry {
   return { stamps, source: new Source(text, path) };
 }
 
+/** Changes when one of the other files of an SMPS triple does, or comes or goes. */
+function stampOfCompanions(path: string): string {
+  return companionsOf(path).map(stampOf).join();
+}
+
 /** The analysis of each open document. It is made on first use, and kept until the text or a data file changes. */
 export class Sources {
   private readonly entries = new Map<string, Entry>();
-  private readonly overviews = new Map<string, Overview>();
+  private readonly overviews = new Map<string, { overview: Overview; stamp?: string }>();
   private readonly dataChanged = new Emitter<TextDocument>();
   /** Fires for each reader of a data file that has changed. */
   readonly onDidChangeData = this.dataChanged.event;
@@ -44,16 +50,26 @@ export class Sources {
   overviewOf(document: TextDocument): Overview {
     const format = formatOf(document);
     if (format === "slater") return overviewOfSource(this.of(document));
-    const overview = this.overviews.get(document.uri) ?? overviewOfExchange(document.getText(), format);
-    this.overviews.set(document.uri, overview);
+    const known = this.overviews.get(document.uri);
+    if (known) return known.overview;
+    const path = documentPath(document.uri);
+    const stamp = format === "smps" && path !== undefined ? stampOfCompanions(path) : undefined;
+    const overview = overviewOfExchange(document.getText(), format, path);
+    this.overviews.set(document.uri, { overview, stamp });
     return overview;
   }
 
   reviewDataFiles(): void {
-    for (const [uri, { stamps }] of [...this.entries]) {
+    const stale = [
+      ...[...this.entries].filter(([, { stamps }]) => stamps.some(([path, stamp]) => stampOf(path) !== stamp)),
+      ...[...this.overviews].filter(
+        ([uri, { stamp }]) => stamp !== undefined && stamp !== stampOfCompanions(documentPath(uri) ?? ""),
+      ),
+    ];
+    for (const [uri] of stale) {
       const document = this.documents.get(uri);
-      if (!document || stamps.every(([path, stamp]) => stampOf(path) === stamp)) continue;
-      this.entries.delete(uri);
+      if (!document) continue;
+      this.forget(uri);
       this.dataChanged.fire(document);
     }
   }

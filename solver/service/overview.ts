@@ -2,7 +2,9 @@
 import type { Finding } from "../base/finding";
 import { findingFor } from "../engine/failure";
 import { load } from "../engine/load";
+import { textSource } from "../formats/byte-source";
 import type { ReadFormat } from "../formats/exchange/formats";
+import { partOfPath, readSmps } from "../formats/smps/triple";
 import type { Problem } from "../methods/method";
 import type { Source } from "./source";
 
@@ -24,13 +26,17 @@ export function overviewOfSource({ tree: { statements }, findings, loaded }: Sou
   return { findings, problem: loaded?.problem, headLine: head?.at.line };
 }
 
-export function overviewOfExchange(text: string, format: ReadFormat): Overview {
+export function overviewOfExchange(text: string, format: ReadFormat, path?: string): Overview {
   if (!/\S/.test(text)) return { findings: [] };
-  if (text.length > MOST_CHARACTERS_WHILE_TYPING) return { findings: [], headLine: 1 };
+  // An SMPS problem is solved from its core file.
+  const isCompanion = format === "smps" && partOfPath(path ?? "") !== "core";
+  const headLine = isCompanion ? undefined : 1;
+  if (text.length > MOST_CHARACTERS_WHILE_TYPING) return { findings: [], headLine };
   try {
-    const { findings, problem } = load(text, { format, quick: true });
-    return { findings, problem, headLine: 1 };
+    if (isCompanion) return { findings: readSmps(textSource(text), path).core.warnings.filter(({ file }) => !file) };
+    const { findings, problem } = load(text, { format, path, quick: true });
+    return { findings, problem, headLine };
   } catch (error) {
-    return { findings: [findingFor(error)], headLine: 1 };
+    return { findings: [findingFor(error)], headLine };
   }
 }

@@ -5,6 +5,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import type { CodeLens } from "vscode-languageserver/node";
 import { solveFile } from "../../solver/index";
 import { CBF, MPS, SDPA, scratchFolder } from "../formats/samples";
+import { CORE, INDEP, TIME } from "../formats/smps-samples";
 import { Session } from "./session";
 import { until } from "./until";
 
@@ -67,4 +68,21 @@ test("an SBmethod document is checked and solved", async () => {
   await session.type(uri, text);
   expect(await session.diagnostics(uri)).toEqual([]);
   expect((await session.solve(uri)).result.objective).toBeCloseTo(2);
+});
+
+test("a fault in a stoch file is shown on its line, and linked from the core file", async () => {
+  const [core, stoch] = ["shop.cor", "shop.sto"].map((name) => pathToFileURL(inScratch(name)).href);
+  const faulty = INDEP.replace("RHS demand 7", "RHS demnd 7");
+  writeFileSync(inScratch("shop.cor"), CORE);
+  writeFileSync(inScratch("shop.tim"), TIME);
+  writeFileSync(inScratch("shop.sto"), faulty);
+  const range = { start: { line: 3, character: 5 } };
+  await session.type(stoch, faulty, "smps");
+  expect(await session.diagnostics(stoch)).toMatchObject([{ code: "unknown-name", range }]);
+  await session.type(core, CORE, "smps");
+  expect(await session.diagnostics(core)).toMatchObject([
+    { range: { start: { line: 0 } }, relatedInformation: [{ location: { uri: stoch, range } }] },
+  ]);
+  await session.type(stoch, INDEP);
+  expect(await session.diagnostics(stoch)).toEqual([]);
 });

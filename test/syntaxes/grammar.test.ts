@@ -19,7 +19,7 @@ beforeAll(async () => {
       return Promise.resolve(parseRawGrammar(readFileSync(path, "utf8"), path));
     },
   });
-  for (const language of ["slater", "sdpa", "cbf", "mps"])
+  for (const language of ["slater", "sdpa", "cbf", "mps", "smps"])
     grammars.set(language, (await registry.loadGrammar(`source.${language}`))!);
   grammar = grammars.get("slater")!;
 });
@@ -73,6 +73,9 @@ test.each([
   ["sdpa", "7 1 2 2 0.5", "7", "entity.name.type.matrix"],
   ["cbf", "OBJACOORD", "OBJACOORD", "keyword.control.section"],
   ["cbf", "L+ 3", "L+", "storage.type.cone"],
+  ["smps", "INDEP DISCRETE", "INDEP", "keyword.control.section"],
+  ["smps", " SC S1 ROOT 0.5 T2", "SC", "storage.type.outcome"],
+  ["smps", " SC S1 ROOT 0.5 T2", "0.5", "constant.numeric"],
   ["mps", "RHS", "RHS", "keyword.control.section"],
   ["mps", " G  LIM1", "LIM1", "entity.name.type.constraint"],
   ["mps", " UP BND X1 -.5", "UP", "storage.type.bound"],
