@@ -77,15 +77,13 @@ export function singleConstraint(
 
 export class ModelMaker {
   private readonly byOffset = new Map<number, Variable>();
-  readonly unknowns: Node;
 
   constructor(
     private readonly file: FileProblem,
     variables: readonly Variable[],
-    whole: Variable,
+    readonly unknowns: Node,
   ) {
     for (const variable of variables) this.byOffset.set(variable.offset, variable);
-    this.unknowns = variableNode(whole);
   }
 
   objective({ sense, at, linear, quadratic, eigenvalue }: FileObjective): Objective {
@@ -147,7 +145,7 @@ export function modelOfFile(file: FileProblem): Model {
   const maker = new ModelMaker(
     file,
     variables,
-    first.rows === size && !first.symmetric ? first : overlay(size, first.at),
+    variableNode(first.rows === size && !first.symmetric ? first : overlay(size, first.at)),
   );
   return {
     variables,

@@ -78,8 +78,9 @@ class TwoStageMaker {
     const fixed = { ...core, rows: this.fixedRows };
     const [{ at }] = this.variables;
     const firstCount = Math.max(1, stages.laterColumns.lastIndexOf(0) + 1);
-    this.first = new ModelMaker(fixed, this.variables, overlay(firstCount, at));
-    this.second = new ModelMaker(fixed, this.variables, { ...overlay(this.variables.length, at), role: "recourse" });
+    this.first = new ModelMaker(fixed, this.variables, variableNode(overlay(firstCount, at)));
+    // No overlay here: writing out the scenarios gives each a copy of every second-stage variable.
+    this.second = new ModelMaker(fixed, this.variables, stacked(this.variables.map(variableNode), at));
   }
 
   private note(target: Target, value: Node): void {

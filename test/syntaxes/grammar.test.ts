@@ -75,7 +75,7 @@ test.each([
   ["cbf", "L+ 3", "L+", "storage.type.cone"],
   ["smps", "INDEP DISCRETE", "INDEP", "keyword.control.section"],
   ["smps", " SC S1 ROOT 0.5 T2", "SC", "storage.type.outcome"],
-  ["smps", " SC S1 ROOT 0.5 T2", "0.5", "constant.numeric"],
+  ["smps", " SC S1 ROOT 0.5 T2", "0.5", "constant.numeric.mps"],
   ["mps", "RHS", "RHS", "keyword.control.section"],
   ["mps", " G  LIM1", "LIM1", "entity.name.type.constraint"],
   ["mps", " UP BND X1 -.5", "UP", "storage.type.bound"],
