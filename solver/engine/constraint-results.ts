@@ -1,10 +1,11 @@
 import type { ActivePoint, ConstraintResult, Numbers } from "../base/result";
 import { largestMagnitude } from "../base/vectors";
 import type { Multiplier } from "../forms/program/multipliers";
+import { averagedNodes } from "../forms/two-stage/averaged";
 import { hasTwoStages } from "../forms/two-stage/draws";
 import { Evaluator, bindingsAt } from "../model/evaluate";
 import type { RowFamily } from "../model/family";
-import { sizeOf, visitNodes, type Shape } from "../model/graph";
+import { sizeOf, type Shape } from "../model/graph";
 import { indexValues, type Block, type Instance } from "../model/instance";
 import type { Constraint, Member } from "../model/model";
 import type { Peak } from "../separation/scan";
@@ -179,16 +180,6 @@ function leastSlack(
   return Number.isFinite(worst) ? 0 - worst : undefined;
 }
 
-function holdsExpectation({ expression }: Block): boolean {
-  let isFound = false;
-  visitNodes(
-    [expression],
-    () => !isFound,
-    (node) => (isFound ||= node.op === "expect"),
-  );
-  return isFound;
-}
-
 /** Duals and active points under the user's names: those of statements, and those of the variables' attributes. */
 export function constraintResults(
   instance: Instance,
@@ -211,20 +202,21 @@ export function constraintResults(
     );
     return { name, line: at.line, dual: (isFamily ? duals : (duals[0] ?? [])) as Numbers[] };
   };
-  const isStaged = hasTwoStages(instance.model);
+  const averaged = hasTwoStages(instance.model) ? averagedNodes(instance) : undefined;
+  const isAveraged = ({ expression }: Block): boolean => averaged?.has(expression) === true;
   const solved = groupedBy(point?.worst ?? [], ({ block }): Block => block);
   const slackOf = (own: readonly Block[]): number | undefined =>
     large ? leastKnownSlack(own, large) : values && leastSlack(own, values, solved);
   const values = point && !large ? new Evaluator(point.x) : undefined;
   const withSlack = (constraint: Constraint, own: readonly Block[]): ConstraintResult => {
-    if (isStaged && own.some((block) => block.expression.perScenario || (block.domain && holdsExpectation(block))))
+    if (own.some((block) => block.expression.perScenario || (block.domain && isAveraged(block))))
       return { name: constraint.name, line: constraint.at.line };
     const family = instance.families.find((scanned) => scanned.constraint === constraint);
     if (family) return familyResult(family, byBlock, point?.x);
     const result = resultOf(constraint, own);
     const slack = result.active?.length
       ? 0
-      : constraint.origin === "statement" && !(isStaged && own.some(holdsExpectation))
+      : constraint.origin === "statement" && !own.some(isAveraged)
         ? slackOf(own)
         : undefined;
     const [top] = own.flatMap((block) => solved.get(block) ?? []).sort((a, b) => b.value - a.value);

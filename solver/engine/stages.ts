@@ -3,11 +3,11 @@ import { InputError } from "../base/input-error";
 import { listed } from "../base/wording";
 import type { Solution } from "../diagnose/workbench";
 import { structureOf } from "../forms/structure";
-import { drawsOf, hasTwoStages, type Draws } from "../forms/two-stage/draws";
+import { describeScenario, drawsOf, hasTwoStages, scenarioNumber, type Draws } from "../forms/two-stage/draws";
 import type { Equivalent } from "../forms/two-stage/equivalent";
 import { withWorstCases } from "../methods/lower-level/verified";
 import type { Method, Problem, Run } from "../methods/method";
-import { describeIndices, type Instance } from "../model/instance";
+import type { Instance } from "../model/instance";
 import { verify, type Verdict } from "../verify/verify";
 import { chooseMethod } from "./choose";
 import { GENERAL_OPTIONS, type Settings } from "./options";
@@ -71,13 +71,6 @@ export function withScenariosNamed(
         values.reduce((sum, value) => sum + Math.abs(value), weights.get(scenario) ?? 0),
       );
   }
-  const describe = (scenario: number): string => {
-    const values = [...draws.bindings(scenario)].map(
-      ([{ name }, value]) => [name, value.length === 1 ? value[0] : [...value]] as const,
-    );
-    const more = values.length > 8 ? ", …" : "";
-    return `scenario ${(draws.numberOf?.(scenario) ?? scenario) + 1} (${describeIndices(Object.fromEntries(values.slice(0, 8)))}${more})`;
-  };
   const heaviest = [...weights]
     .filter(([, weight]) => weight > 0)
     .sort(([, a], [, b]) => b - a)
@@ -85,10 +78,10 @@ export function withScenariosNamed(
   return findings.map((finding) => {
     if (finding.severity !== "error" || draws.bindings(0).size === 0) return finding;
     const mentioned = [...finding.message.matchAll(/scenario = (\d+)/g)].map(([, number]) => Number(number));
-    const cited = heaviest.filter((s) => mentioned.includes((draws.numberOf?.(s) ?? s) + 1));
+    const cited = heaviest.filter((s) => mentioned.includes(scenarioNumber(draws, s)));
     const named = (cited.length > 0 ? cited : heaviest).slice(0, MOST_SCENARIOS_NAMED);
     return named.length === 0
       ? finding
-      : { ...finding, message: `${finding.message} See ${listed(named.map(describe))}.` };
+      : { ...finding, message: `${finding.message} See ${listed(named.map((s) => describeScenario(draws, s)))}.` };
   });
 }

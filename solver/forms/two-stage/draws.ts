@@ -1,6 +1,7 @@
 import { seededRandom } from "../../base/random";
 import type { Bindings } from "../../model/evaluate";
 import { sizeOf, type Distribution, type RandomSymbol } from "../../model/graph";
+import { describeIndices } from "../../model/instance";
 import type { Model } from "../../model/model";
 
 /** The scenarios of a model, numbered from 0. */
@@ -15,6 +16,7 @@ export interface Draws {
 
 const MOST_EXACT_SCENARIOS = 100_000;
 const SAMPLE_SIZE = 1000;
+const MOST_NAMES_SHOWN = 8;
 
 type Discrete = Distribution & { kind: "discrete" };
 
@@ -131,4 +133,18 @@ export function someDraws(draws: Draws, scenarios: readonly number[]): Draws {
     numberOf: (k) => scenarios[k],
     bindings: (k) => draws.bindings(scenarios[k]),
   };
+}
+
+/** As the user sees it: from 1, and among all scenarios. */
+export function scenarioNumber(draws: Draws, scenario: number): number {
+  return (draws.numberOf?.(scenario) ?? scenario) + 1;
+}
+
+/** "scenario 3 (d = 12)" */
+export function describeScenario(draws: Draws, scenario: number): string {
+  const values = [...draws.bindings(scenario)].map(
+    ([{ name }, value]) => [name, value.length === 1 ? value[0] : [...value]] as const,
+  );
+  const shown = describeIndices(Object.fromEntries(values.slice(0, MOST_NAMES_SHOWN)));
+  return `scenario ${scenarioNumber(draws, scenario)} (${shown}${values.length > MOST_NAMES_SHOWN ? ", …" : ""})`;
 }

@@ -1,9 +1,11 @@
 import { InputError } from "../../base/input-error";
 import * as build from "../../model/build";
-import { conditionNodes, sizeOf, visitNodes, type Node, type Variable } from "../../model/graph";
+import { Evaluator } from "../../model/evaluate";
+import { Degree, conditionNodes, sizeOf, visitNodes, type Node, type Variable } from "../../model/graph";
 import { blocksOf, instanceOf, type Block, type Instance } from "../../model/instance";
 import type { Constraint, Member } from "../../model/model";
-import type { Draws } from "./draws";
+import { averagedNodes, rootsOf } from "./averaged";
+import { describeScenario, scenarioNumber, type Draws } from "./draws";
 
 /** A two-stage model with its scenarios written out. Its first unknowns are the model's, with scenario 0's recourse. */
 export interface Equivalent {
@@ -16,12 +18,12 @@ export interface Equivalent {
 }
 
 /** About how many nodes, rows and columns the equivalent has. */
-export function equivalentSize({ model, blocks }: Instance, { count }: Draws): number {
+export function equivalentSize(instance: Instance, { count }: Draws): number {
+  const { model, blocks } = instance;
   let size = model.variables.reduce((sum, variable) => sum + (variable.role === "recourse" ? variable.count : 0), 0);
   for (const { expression } of blocks) if (expression.perScenario) size += sizeOf(expression);
-  const roots = [...blocks, ...(model.objective ? [model.objective] : [])].map(({ expression }) => expression);
   visitNodes(
-    roots,
+    rootsOf(instance),
     () => true,
     (node) => void (node.perScenario && size++),
   );
@@ -42,6 +44,7 @@ export function equivalentOf(original: Instance, draws: Draws): Equivalent {
       moving.domain.at,
     );
 
+  const averaged = averagedNodes(original);
   let next = original.unknowns;
   const copies = Array.from({ length: draws.count }, (_, s) => {
     const copyOf = (variable: Variable): Variable => {
@@ -62,14 +65,20 @@ export function equivalentOf(original: Instance, draws: Draws): Equivalent {
     );
   });
   const inScenario = copies.map((own, s) => {
-    const bindings = draws.bindings(s);
+    const data = new Evaluator(new Float64Array(0), draws.bindings(s));
     const copy: (node: Node) => Node = build.substitution((node) => {
       if (!node.perScenario) return shared(node);
       if (node.op === "variable") return build.variableNode(own.get(node.variable) ?? node.variable);
       if (node.op === "supremum")
         return build.supremum(copy(node.args[0]), node.domain, own.get(node.standIn) ?? node.standIn, node.at);
-      const value = node.op === "random" && bindings.get(node.symbol);
-      return value ? build.constant(value, node, node.at) : undefined;
+      if (node.degree !== Degree.free || node.indices.length > 0 || averaged.has(node)) return undefined;
+      const value = data.value(node);
+      if (value.every(Number.isFinite)) return build.constant(value, node, node.at);
+      throw new InputError(
+        "value",
+        `This is not a finite number in ${describeScenario(draws, s)}. Change the formula, or the outcomes.`,
+        node.at,
+      );
     });
     return copy;
   });
@@ -95,7 +104,7 @@ export function equivalentOf(original: Instance, draws: Draws): Equivalent {
         expression: copy(expression),
         sides: sides && ([copy(sides[0]), copy(sides[1])] as const),
       }));
-      const indices = isCopied ? { ...member.indices, scenario: (draws.numberOf?.(s) ?? s) + 1 } : member.indices;
+      const indices = isCopied ? { ...member.indices, scenario: scenarioNumber(draws, s) } : member.indices;
       const made = { indices, requirements, domain: member.domain };
       own.members.push(made);
       blocksOf(own.constraint, made).forEach((block, k) =>

@@ -1,8 +1,17 @@
 import type { Location } from "../../base/finding";
-import { binary, scalar } from "../../model/build";
+import { binary, choice, scalar } from "../../model/build";
 import { Evaluator, type Bindings } from "../../model/evaluate";
 import { isPower } from "../../model/functions/scalar";
-import { Degree, columnOf, inputsOf, sizeOf, sourceOf, spreadEntry, visitNodes, type Node } from "../../model/graph";
+import {
+  Degree,
+  columnOf,
+  conditionNodes,
+  inputsOf,
+  sizeOf,
+  sourceOf,
+  spreadEntry,
+  type Node,
+} from "../../model/graph";
 import type { Instance } from "../../model/instance";
 import {
   columnForm,
@@ -13,6 +22,7 @@ import {
   scaled,
   type Linear,
 } from "../../model/lowering/linear";
+import { averagedNodes } from "./averaged";
 
 const MOST_TERMS_OF_PRODUCT = 250_000;
 
@@ -52,18 +62,15 @@ export class Polynomials {
   private readonly numbers = new Map<string, number>();
   private readonly known = new Map<Node, Linear[]>();
   private readonly constants = new Evaluator(new Float64Array(0));
-  private readonly averaged = new Set<Node>();
+  private readonly averaged: ReadonlySet<Node>;
 
-  constructor({ model, blocks, unknowns }: Instance) {
+  constructor(instance: Instance) {
+    const { model, blocks, unknowns } = instance;
     this.isRecourse = new Array<boolean>(unknowns).fill(false);
     for (const { role, offset, count } of model.variables)
       this.isRecourse.fill(role === "recourse", offset, offset + count);
-    const roots = [...blocks, ...(model.objective ? [model.objective] : [])].map(({ expression }) => expression);
-    visitNodes(
-      roots,
-      () => true,
-      (node) => this.noteExpectations(node),
-    );
+    this.averaged = averagedNodes(instance);
+    for (const node of this.averaged) this.checkLinearInMeans(node);
     const averaged = blocks.find(({ expression }) => this.averaged.has(expression));
     if (averaged)
       throw new NotOfForm("an `expect` in a constraint ties the scenarios together", averaged.constraint.at);
@@ -90,20 +97,14 @@ export class Polynomials {
   }
 
   /** The objective is the mean of a cost for each scenario only if it is linear in its expectations. */
-  private noteExpectations(node: Node): void {
-    const holders = node.args.filter((arg) => this.averaged.has(arg));
-    if (node.op === "choice" && !node.perScenario)
-      visitNodes(
-        inputsOf(node).slice(2),
-        () => true,
-        (input) => void (input.op === "expect" && holders.push(input, input)),
-      );
-    if (node.op === "expect" || holders.length > 0) this.averaged.add(node);
+  private checkLinearInMeans(node: Node): void {
+    const holders = inputsOf(node).filter((input) => this.averaged.has(input));
+
     if (holders.length === 0) return;
     const isProduct = node.op === "matmul" || (node.op === "binary" && node.fn === "times");
     const isQuotient = node.op === "binary" && node.fn === "divide" && holders[0] === node.args[0];
     const isLinear =
-      isProduct || isQuotient || node.op === "choice"
+      isProduct || isQuotient
         ? holders.length === 1
         : ["sum", "total", "transpose", "select", "blocks", "affine"].includes(node.op);
     if (!isLinear) throw new NotOfForm("a function of an `expect` ties the scenarios together", node.at);
@@ -193,6 +194,13 @@ export class Polynomials {
       default:
     }
     if (isData) return this.monomial(1 + this.numbered(`${node.id}[${entry}]`, this.data, { node, entry }), []);
+    if (node.op === "choice") {
+      if (!conditionNodes(node.condition).some(({ perScenario }) => perScenario))
+        return argument(this.constants.holds(node.condition) ? 0 : 1);
+      const indicator = (k: number): Linear =>
+        this.entry(choice(node.condition, scalar(1 - k, at), scalar(k, at), at), 0);
+      return added([0, 1].map((k) => this.product(indicator(k), argument(k), at)));
+    }
     if (node.op === "total") return added(this.entries(args[0]));
     if (node.op === "matmul") {
       const [a, b] = args;
