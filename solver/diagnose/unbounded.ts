@@ -47,7 +47,8 @@ function movingEntries(variable: Variable, ray: Float64Array, sign: number): str
 /** "`x` and `y` rise and `z[2]` falls" */
 function motion(variables: readonly Variable[], ray: Float64Array): string {
   const clauses = [1, -1].flatMap((sign) => {
-    const names = variables.flatMap((variable) => movingEntries(variable, ray, sign));
+    // The copies of a recourse variable share its name.
+    const names = [...new Set(variables.flatMap((variable) => movingEntries(variable, ray, sign)))];
     const verb = `${sign > 0 ? "rise" : "fall"}${names.length === 1 ? "s" : ""}`;
     return names.length > 0 ? `${shortList(names, MOST_LISTED)} ${verb}` : [];
   });
@@ -66,10 +67,11 @@ export function explainUnboundedness({
     ({ role, offset, count }) => role !== "stand-in" && ray.subarray(offset, offset + count).some((step) => step !== 0),
   );
   const message = `The objective improves without end as ${motion(moving, ray)}, and no constraint stops that. Add the bound or constraint that is missing, or check the signs in the objective.`;
-  const related = moving.map((variable) => ({
+  const distinct = [...new Map(moving.map((variable) => [variable.name, variable])).values()];
+  const related = distinct.map((variable) => ({
     ...locationOf(variable.at),
     message: `Here ${motion([variable], ray)} without end.`,
   }));
-  const constraints = moving.map(({ name }) => name);
+  const constraints = distinct.map(({ name }) => name);
   return [makeFinding("error", "unbounded", message, objective?.at ?? FILE_START, { constraints, related })];
 }
