@@ -165,7 +165,7 @@ test.each([
   ["var x\nrecourse y\nminimize x\ny >= d\nexpect(y) <= x", 2],
   ["var x integer\nrecourse y >= 0\nminimize x + expect(3 * y)\nx + y >= d - 0.5", 2.75],
   ["var x\nrecourse y\nminimize expect(y)\nnorm([x - d, 1]) <= y", Math.SQRT2],
-  ["var x\nminimize expect(max(abs(x - d * t) for t in [0, 1]))", 1.25],
+  ["var x\nminimize expect(max(abs(x - d * t) for t in [0, 1]))", 1.5],
   ["var x\nrecourse y\nminimize x^2 + expect(y)\ny >= d * t - x for t in [0, 1]", 1.75],
 ])("the equivalent solves %j", async (text, objective) => {
   await expectOptimum(`random d ~ discrete([1, 3])\n${text}`, objective, { onView: () => undefined }, 1e-6);
