@@ -9,6 +9,7 @@ import type { Format } from "../formats/exchange/formats";
 import type { OptionSpec, OptionValue } from "../methods/method";
 import { METHODS } from "../methods/registry";
 import type { OptionSetting } from "../model/model";
+import { PERFECT_INFORMATION, SCENARIO_TABLE, STOCHASTIC_SOLUTION } from "./two-stage/options";
 
 export interface CheckOptions {
   /** The file that the text belongs to. `read` looks for tables beside it, or else in the working folder. */
@@ -78,6 +79,9 @@ export const GENERAL_OPTIONS = {
     description: "The size of a sample of scenarios.",
   },
   seed: { name: "seed", default: 1, range: [0, 2 ** 31], whole: true, description: "Fixes a sample of scenarios." },
+  stochasticSolution: STOCHASTIC_SOLUTION,
+  perfectInformation: PERFECT_INFORMATION,
+  scenarioTable: SCENARIO_TABLE,
 } satisfies Record<string, OptionSpec>;
 
 const SPECS: ReadonlyMap<string, OptionSpec> = new Map(
@@ -94,7 +98,7 @@ function faultOf(spec: OptionSpec, value: OptionValue): string | undefined {
       ? undefined
       : `is one of ${choices}, not "${value}".${didYouMean(String(value), spec.choices)}`;
   }
-    if (typeof spec.default === "string") return typeof value === "string" ? undefined : "is a name in quotes.";
+  if (typeof spec.default === "string") return typeof value === "string" ? undefined : "is a name in quotes.";
   if (typeof spec.default === "boolean") return typeof value === "boolean" ? undefined : "is `true` or `false`.";
   const [least, most] = spec.range ?? [-Infinity, Infinity];
   if (typeof value === "number" && value >= least && value <= most && (!spec.whole || value === Math.floor(value)))

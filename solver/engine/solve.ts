@@ -24,8 +24,9 @@ import { GENERAL_OPTIONS, Settings, type SolveOptions } from "./options";
 import { emptyResult, verdictFields } from "./result";
 import { savedStart } from "./saved-start";
 import { Session } from "./session";
-import { delegating, withDraws, withScenariosNamed } from "./stages";
+import { delegating, solveQuietly, withDraws, withScenariosNamed } from "./stages";
 import { bestOfLaterTries, type Try } from "./tries";
+import { withTwoStageReport } from "./two-stage/report";
 import { withUnprovedExtrema, withVerdictFindings } from "./verdict-findings";
 
 class Stopped extends Error {}
@@ -108,7 +109,18 @@ async function solveInput(input: Input, options: SolveOptions, session: Session,
     method: best.method.id,
     iterations: candidate.iterations,
   };
-  const result = withUnprovedExtrema(integrals.qualified(claimed, session), analysis?.elaborator.unprovedExtrema);
+  const qualified = withUnprovedExtrema(integrals.qualified(claimed, session), analysis?.elaborator.unprovedExtrema);
+  const { draws } = problem;
+  const result = draws
+    ? await withTwoStageReport(qualified, {
+        problem,
+        draws,
+        verdict: last,
+        settings,
+        run,
+        solve: (variant, own) => solveQuietly(variant, own, run),
+      })
+    : qualified;
 
   session.viewer?.end(last, result);
   return result;
