@@ -11,7 +11,7 @@ import { LARGEST_EQUIVALENT, drawsIn, oneStageRefusal, solveEquivalent } from ".
 import type { TwoStageMethod, TwoStageRun } from "./two-stage-method";
 
 /** `auto` writes out a problem that is smaller in either way. The size is in the units of `equivalentSize`. */
-const LEAST_DECOMPOSED = { scenarios: 50, size: 60_000 };
+const LEAST_DECOMPOSED = { scenarios: 50, size: 60_000, quadraticSize: 300_000 };
 
 function formOf(problem: Problem): TwoStageForm | Occurrence {
   return oneStageRefusal(problem) ?? twoStageOf(problem.instance, drawsIn(problem));
@@ -61,12 +61,14 @@ export function methodOnTwoStage(method: TwoStageMethod): Method {
     claim(problem): string | undefined {
       if (oneStageRefusal(problem)) return undefined;
       const draws = drawsIn(problem);
-      if (draws.count < LEAST_DECOMPOSED.scenarios || equivalentSize(problem.instance, draws) < LEAST_DECOMPOSED.size)
+      const isForQuadratics = id === "two-stage-quadratic-bundle";
+      const leastSize = isForQuadratics ? LEAST_DECOMPOSED.quadraticSize : LEAST_DECOMPOSED.size;
+      if (draws.count < LEAST_DECOMPOSED.scenarios || equivalentSize(problem.instance, draws) < leastSize)
         return undefined;
       const form = formOf(problem);
       if (!("problem" in form)) return undefined;
       const isQuadratic = Boolean(form.problem.core.Q ?? form.problem.first.P);
-      if (isQuadratic !== (id === "two-stage-quadratic-bundle")) return undefined;
+      if (isQuadratic !== isForQuadratics) return undefined;
       return `its ${counted(draws.count, "scenario")} are quicker to solve apart`;
     },
     async run(problem, run): Promise<Candidate> {
@@ -86,7 +88,13 @@ export function methodOnTwoStage(method: TwoStageMethod): Method {
         proceed: () => run.proceed(),
         step({ upper, lower, cells }) {
           const [objective, bound] = [inUsersSense(upper), inUsersSense(lower)];
-          run.iteration(++iterations, [objective, bound, ...cells], senseOf(instance) > 0 ? { objective, lower: bound, upper: objective } : { objective, lower: objective, upper: bound });
+          run.iteration(
+            ++iterations,
+            [objective, bound, ...cells],
+            senseOf(instance) > 0
+              ? { objective, lower: bound, upper: objective }
+              : { objective, lower: objective, upper: bound },
+          );
           return run.proceed();
         },
       };
