@@ -51,8 +51,8 @@ function dualValue({ q, lower, upper }: Program, dual: Dual): number {
   return value;
 }
 
-function bestOf(program: Program, duals: Iterable<Dual>): Dual | undefined {
-  let best: Dual | undefined;
+function bestOf<D extends Dual>(program: Program, duals: Iterable<D>): D | undefined {
+  let best: D | undefined;
   let highest = -Infinity;
   for (const dual of duals) {
     const value = dualValue(program, dual);
@@ -93,7 +93,7 @@ export class PartitionStore implements Estimator {
   private readonly byKey = new Map<string, Uint8Array>();
   /** The one that was last found optimal comes first. */
   private readonly recent: Uint8Array[] = [];
-  private readonly lastOptimal = new Map<number, Uint8Array>();
+  private readonly lastBest = new Map<number, Uint8Array>();
 
   constructor(
     matrices: Matrices,
@@ -111,9 +111,9 @@ export class PartitionStore implements Estimator {
   }
 
   estimate(scenario: number, program: Program): Point | undefined {
-    const own = this.lastOptimal.get(scenario);
+    const own = this.lastBest.get(scenario);
     const order = new Set([...(own ? [own] : []), ...this.recent.slice(0, this.settings.tries)]);
-    const duals: Dual[] = [];
+    const duals: (Dual & { partition: Uint8Array })[] = [];
     for (const partition of [...order].slice(0, this.settings.tries)) {
       const point = this.repair(program, partition);
       if (point && isOptimal(point)) {
@@ -121,9 +121,11 @@ export class PartitionStore implements Estimator {
         this.promote(scenario, point.partition);
         return point;
       }
-      if (point) duals.push(dualOf(program, point));
+      if (point) duals.push({ ...dualOf(program, point), partition: point.partition });
     }
-    return bestOf(program, duals);
+    const best = bestOf(program, duals);
+    if (best) this.lastBest.set(scenario, best.partition);
+    return best;
   }
 
   /** Algorithm 1: exchanges violators until no multiplier has the wrong sign. It can cycle, hence the cap. */
@@ -148,7 +150,7 @@ export class PartitionStore implements Estimator {
     if (known) this.recent.splice(this.recent.indexOf(known), 1);
     else this.byKey.set(key, found);
     this.recent.unshift(known ?? found);
-    this.lastOptimal.set(scenario, known ?? found);
+    this.lastBest.set(scenario, known ?? found);
   }
 }
 

@@ -1,7 +1,9 @@
 import { SparseLdl, type PivotGuard } from "../../../linalg/ldl";
 import { forEachEntry, type Matrices } from "./program";
+import { SmallLdl } from "./small-ldl";
 
 const REGULARIZATION = 1e-8;
+const MOST_DENSE_ROWS = 48;
 const BALANCING_PASSES = 5;
 
 /** Factors that bring the largest entry of each row of [Q W'; W 0] near 1. */
@@ -27,7 +29,7 @@ export function balance({ Q, W }: Matrices): Float64Array {
  */
 export class KktSystem {
   private readonly kept: number[] = [];
-  private readonly ldl: SparseLdl;
+  private readonly ldl: SparseLdl | SmallLdl;
   private readonly entries: number[];
   private readonly guard: PivotGuard;
   private readonly work: Float64Array;
@@ -49,7 +51,7 @@ export class KktSystem {
     };
     forEachEntry(Q, add);
     forEachEntry(W, (i, j, value) => add(W.cols + i, j, value));
-    this.ldl = new SparseLdl(this.kept.length, first, second);
+    this.ldl = new (this.kept.length <= MOST_DENSE_ROWS ? SmallLdl : SparseLdl)(this.kept.length, first, second);
     this.guard = {
       signs: Int8Array.from(this.kept, (k) => (k < W.cols ? 1 : -1)),
       threshold: 1e-15,
@@ -63,7 +65,7 @@ export class KktSystem {
     const { kept, ldl, scales, guard } = this;
     ldl.values.set(this.entries);
     kept.forEach((k, i) => (ldl.values[i] = guard.signs[i] * (REGULARIZATION / scales[k] ** 2 + (weights?.[k] ?? 0))));
-    if (kept.length > 0) ldl.factor(guard);
+    ldl.factor(guard);
     return this;
   }
 
@@ -71,7 +73,7 @@ export class KktSystem {
   solve(side: Float64Array): void {
     const { kept, work } = this;
     for (let i = 0; i < kept.length; i++) work[i] = side[kept[i]];
-    if (kept.length > 0) this.ldl.solve(work);
+    this.ldl.solve(work);
     side.fill(0);
     for (let i = 0; i < kept.length; i++) side[kept[i]] = work[i];
   }

@@ -61,10 +61,9 @@ export class Minorants {
       x,
       [...drawn].sort((a, b) => a - b),
       sum,
-      estimator,
     );
     if (part.kind !== "cut" || part.exact) return part;
-    const unbounded: number[] = [];
+    const unserved: number[] = [];
     for (const scenario of this.all) {
       if (scenario % SCENARIOS_BETWEEN_PAUSES === 0 && !(await this.settings.proceed())) return { kind: "stopped" };
       if (drawn.has(scenario)) continue;
@@ -72,9 +71,9 @@ export class Minorants {
       const dual = estimator.estimate(scenario, programAt(stage, x));
       const cut = dual && optimalityCut(stage, dual.multipliers, dual.y);
       if (cut && cut[0] > -Infinity) addScaled(sum, this.problem.scenarios.probability(scenario), cut);
-      else unbounded.push(scenario);
+      else unserved.push(scenario);
     }
-    return this.solve(x, unbounded, sum, estimator);
+    return this.solve(x, unserved, sum);
   }
 
   private stageOf(scenario: number): TwoStageProblem["core"] {
@@ -96,18 +95,14 @@ export class Minorants {
   }
 
   /** Adds these scenarios' cuts to the sum. */
-  private async solve(
-    x: Float64Array,
-    scenarios: readonly number[],
-    sum: Float64Array,
-    learner?: Estimator,
-  ): Promise<Minorant> {
+  private async solve(x: Float64Array, scenarios: readonly number[], sum: Float64Array): Promise<Minorant> {
+    const { estimator } = this.settings;
     const width = this.problem.core.q.length;
     const recourse = scenarios.length === this.all.length ? new Float64Array(scenarios.length * width) : undefined;
     const infeasible: FeasibilityCut[] = [];
     let trouble: Minorant | undefined;
     let cost = 0;
-    const request = { scenarios, wantsSolutions: true, wantsMultipliers: learner !== undefined };
+    const request = { scenarios, wantsSolutions: true, wantsMultipliers: estimator !== undefined };
     const isComplete = await this.sweeper.sweep(
       x,
       request,
@@ -120,7 +115,8 @@ export class Minorants {
           cost += probability * value;
           addScaled(sum, probability, cut);
           recourse?.set(solution, scenario * width);
-          if (multipliers) learner?.learn(scenario, programAt(this.stageOf(scenario), x), { y: solution, multipliers });
+          if (multipliers)
+            estimator?.learn(scenario, programAt(this.stageOf(scenario), x), { y: solution, multipliers });
         }
       },
     );

@@ -1,3 +1,5 @@
+import { addSparseTransposedProduct } from "../../../linalg/sparse";
+import { maxAbs, setScaled } from "../../../linalg/vector";
 import { balance, KktSystem } from "./kkt";
 import { pricesOf, quantitiesOf, Side, type Matrices, type Point, type Program } from "./program";
 
@@ -45,14 +47,38 @@ export function exchanged(
   return partition;
 }
 
+/**
+ * Held limits that barely conflict make the multipliers drift, too slowly for any to change sign.
+ * This is the limit whose multiplier would do so first, if there is one.
+ */
+function firstToTurn(
+  { W, lower, upper }: Program,
+  partition: Uint8Array,
+  prices: Float64Array,
+  fall: Float64Array,
+): number[] {
+  const drift = new Float64Array(partition.length);
+  addSparseTransposedProduct(drift, 1, W, fall);
+  setScaled(drift.subarray(W.cols), -1, fall);
+  const noise = 1e-6 * maxAbs(drift);
+  let [first, soonest] = [-1, Infinity];
+  partition.forEach((side, k) => {
+    if (side === Side.free || lower[k] === upper[k] || (side === Side.lower ? -drift[k] : drift[k]) <= noise) return;
+    if (-prices[k] / drift[k] < soonest) [first, soonest] = [k, -prices[k] / drift[k]];
+  });
+  return first < 0 ? [] : [first];
+}
+
 /** Solves programs that share Q and W on given partitions, with one factorization for each. */
 export class PartitionSolver {
   readonly scales: Float64Array;
   factorizations = 0;
+  private readonly residual: Float64Array;
   private readonly systems = new Map<string, KktSystem>();
 
   constructor(private readonly matrices: Matrices) {
     this.scales = balance(matrices);
+    this.residual = new Float64Array(this.scales.length);
   }
 
   /** Where the partition has many stationary points, it gives the nearest to `near`, or to the origin. */
@@ -70,10 +96,12 @@ export class PartitionSolver {
     for (let j = 0; j < n; j++) if (partition[j] !== Side.free) y[j] = limit(j, partition[j]);
     for (let i = 0; i < W.rows; i++) if (partition[n + i] === Side.free) multipliers[i] = 0;
 
-    const residual = new Float64Array(partition.length);
+    const { residual } = this;
+    const quantities = new Float64Array(partition.length);
+    const prices = new Float64Array(partition.length);
     for (let corrections = 0, previous = Infinity; ; corrections++) {
-      const quantities = quantitiesOf(W, y);
-      const prices = pricesOf(program, { y, multipliers });
+      quantitiesOf(W, y, quantities);
+      pricesOf(program, { y, multipliers }, prices);
       let [primalSize, dualSize, primalError, dualError] = [1e-3, 1e-3, 0, 0];
       for (let j = 0; j < n; j++) {
         residual[j] = partition[j] === Side.free ? -prices[j] : 0;
@@ -100,6 +128,10 @@ export class PartitionSolver {
             const pull = partition[k] === Side.lower ? -prices[k] : prices[k];
             if (pull * unit > TOLERANCE * dualSize) wrongSigned.push(k);
           }
+        }
+        if (primalError > TOLERANCE * primalSize && outside.length + wrongSigned.length === 0) {
+          system.solve(residual);
+          wrongSigned.push(...firstToTurn(program, partition, prices, residual.subarray(n)));
         }
         return {
           y,

@@ -3,6 +3,7 @@ import {
   addSparseProduct,
   addSparseTransposedProduct,
   multiplySparse,
+  rowProduct,
   type SparseMatrix,
 } from "../../../linalg/sparse";
 
@@ -37,16 +38,22 @@ export function programAt(stage: SecondStage, x: Float64Array): Program {
 }
 
 /** y, then Wy. */
-export function quantitiesOf(W: SparseMatrix, y: Float64Array): Float64Array {
-  const quantities = new Float64Array(W.cols + W.rows);
+export function quantitiesOf(
+  W: SparseMatrix,
+  y: Float64Array,
+  quantities = new Float64Array(W.cols + W.rows),
+): Float64Array {
   quantities.set(y);
-  addSparseProduct(quantities.subarray(W.cols), 1, W, y);
+  for (let i = 0; i < W.rows; i++) quantities[W.cols + i] = rowProduct(W, i, y);
   return quantities;
 }
 
 /** The multipliers of all limits that make the point stationary: the reduced costs, then those of the rows. */
-export function pricesOf({ Q, W, q }: Program, { y, multipliers }: Point): Float64Array {
-  const prices = new Float64Array(W.cols + W.rows);
+export function pricesOf(
+  { Q, W, q }: Program,
+  { y, multipliers }: Point,
+  prices = new Float64Array(W.cols + W.rows),
+): Float64Array {
   prices.set(q);
   prices.set(multipliers, W.cols);
   if (Q) addSparseProduct(prices, 1, Q, y);

@@ -7,7 +7,8 @@ import { exchanged, isOptimal, PartitionSolver } from "./partition";
 import { programAt, type Point, type Program } from "./program";
 
 const WARM_STEPS = 6;
-const POLISHING_STEPS = 2;
+const MAX_IDLE_STEPS = 8;
+const POLISHING_STEPS = 3;
 /** The error of an interior point from which its partition is worth a try, and that at which it will do by itself. */
 const PROMISING = 1e-6;
 const ACCEPTABLE = 1e-9;
@@ -85,15 +86,21 @@ function byActiveSets(
   return undefined;
 }
 
-function byBarrier(program: Program, solver = new PartitionSolver(program)): Optimum | undefined {
+function byBarrier(
+  program: Program,
+  solver = new PartitionSolver(program),
+  acceptable = ACCEPTABLE,
+): Optimum | undefined {
   let best: BarrierPoint | undefined;
+  let idle = 0;
   for (const point of barrierPoints(program, solver.scales)) {
+    if (best && point.error > best.error / 2 && ++idle > MAX_IDLE_STEPS) break;
     if (point.error > (best?.error ?? PROMISING)) continue;
     best = point;
     const polished = byActiveSets(program, solver, point.partition, POLISHING_STEPS, point);
     if (polished) return polished;
   }
-  return best && best.error <= ACCEPTABLE ? best : undefined;
+  return best && best.error <= acceptable ? best : undefined;
 }
 
 /** Why no optimum was found. */
@@ -115,6 +122,7 @@ function diagnose(program: Program, solver: PartitionSolver): RecourseSolution {
   const optimum = byBarrier(
     { ...program, lower: widened(program.lower, -room), upper: widened(program.upper, room) },
     solver,
+    PROMISING,
   );
   return optimum ? solved(program, optimum) : unsolved(program, ScenarioStatus.failed);
 }

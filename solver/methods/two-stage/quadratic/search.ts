@@ -5,15 +5,16 @@ import type { TwoStageRun } from "../two-stage-method";
 import type { Minorants } from "./minorants";
 import { QuadraticModel } from "./model";
 
-/** The relative predicted decrease at which Algorithm 2 hands over to exact passes. */
-const SETTLED = 1e-7;
+/** A relative decrease that counts as progress while there is no bound. */
+const NOTICEABLE = 1e-7;
 /** The run aims at this share of `tol`, so that the verifier's own sums agree. */
 const MARGIN = 0.1;
 /** An exact pass is made only where the model promises this share of the gap. */
 const LEAST_PROMISE = 0.05;
 const MAX_LOOSENINGS = 8;
 const MAX_IDLE_PASSES = 30;
-const MAX_INEXACT_STEPS = 500;
+const MAX_STEPS_A_ROUND = 200;
+const MAX_ROUNDS = 5;
 /** An iterate this many times the size of the start is on its way to infinity. */
 const RUNAWAY = 1e7;
 
@@ -48,7 +49,7 @@ export class BundleSearch {
   }
 
   async solve(): Promise<TwoStageOutcome> {
-    return (await this.begin()) ?? (await this.descend()) ?? (await this.finish()) ?? this.point();
+    return (await this.begin()) ?? (await this.descendInRounds()) ?? (await this.finish()) ?? this.point();
   }
 
   /** An exact cut takes the place of the paper's known bound on the second stage's cost. */
@@ -62,23 +63,35 @@ export class BundleSearch {
     return ending;
   }
 
+  /** The model's value at the centre may be too low. An exact pass there shows it, and teaches the estimator. */
+  private async descendInRounds(): Ending {
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      const ending = await this.descend();
+      if (ending || this.best?.x === this.centre) return ending;
+      const believed = this.model.value(this.centre);
+      const checked = await this.addCut(this.centre, "exact");
+      if (checked || this.model.value(this.centre) - believed <= this.run.tol * sizeOf(believed)) return checked;
+    }
+    return undefined;
+  }
+
   /** Algorithm 2. */
   private async descend(): Ending {
-    for (let steps = 0; steps < MAX_INEXACT_STEPS; steps++) {
+    for (let steps = 0; steps < MAX_STEPS_A_ROUND; steps++) {
       const candidate = await this.candidate();
       if (!(candidate instanceof Float64Array)) return candidate;
       const value = this.model.value(this.centre);
-      if (value < Infinity && this.promise(candidate) <= Math.max(SETTLED, this.run.tol) * sizeOf(value)) break;
+      if (value < Infinity && this.promise(candidate) <= MARGIN * this.run.tol * sizeOf(value)) break;
       const ending = await this.tryStep(candidate, "inexact");
       if (ending) return ending;
     }
     return undefined;
   }
 
-  /** The model's value at the centre may be too low, so only exact values and the relaxation's bound end the run. */
+  /** Only exact values and the relaxation's bound end the run. */
   private async finish(): Ending {
     this.run.log("Exact passes follow, until the bound meets the value.");
-    let ending = this.best?.x === this.centre ? undefined : await this.addCut(this.centre, "exact");
+    let ending: TwoStageOutcome | undefined;
     for (let idle = 0, leastGap = Infinity; !ending && idle < MAX_IDLE_PASSES; idle++) {
       const relaxed = await this.model.minimize();
       if (relaxed.kind === "infeasible") return relaxed;
@@ -90,7 +103,7 @@ export class BundleSearch {
         break;
       }
       this.centre = this.best?.x ?? this.centre;
-      const wanted = gap < Infinity ? LEAST_PROMISE * gap : SETTLED * sizeOf(upper);
+      const wanted = gap < Infinity ? LEAST_PROMISE * gap : NOTICEABLE * sizeOf(upper);
       let candidate = await this.candidate();
       for (
         let k = 0;
@@ -104,7 +117,7 @@ export class BundleSearch {
       const cutsBefore = this.model.feasibility.length;
       ending = await this.tryStep(candidate, "exact");
       const isCutOff = this.model.feasibility.length > cutsBefore && this.model.value(candidate) === Infinity;
-      const hasFallen = upper - (this.best?.value ?? Infinity) > SETTLED * sizeOf(upper);
+      const hasFallen = upper - (this.best?.value ?? Infinity) > NOTICEABLE * sizeOf(upper);
       if (gap < 0.99 * leastGap || hasFallen || (isCutOff && this.best))
         [idle, leastGap] = [0, Math.min(gap, leastGap)];
     }
