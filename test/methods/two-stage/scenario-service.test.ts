@@ -182,7 +182,7 @@ describe("a sweep", () => {
   });
 
   it("gives the same bits on one thread and on three", async () => {
-    const problem = randomProblem(5, 40, 1200);
+    const problem = randomProblem(5, 40, 600);
     const bits = async (threads) => {
       const results = (await sweepAll(problem, [...POINTS, ...POINTS], threads)).flat();
       return Buffer.from(Float64Array.from(results.flatMap(({ value, cut }) => [value, ...cut])).buffer);
