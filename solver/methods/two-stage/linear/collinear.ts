@@ -1,12 +1,12 @@
 // Oracles 1 and 2 of Oliveira, Sagastizábal and Scheimberg. Both need a fixed W.
 import { clamp } from "../../../base/vectors";
-import type { TwoStageProblem } from "../../../forms/two-stage/problem";
-import { multiplySparse, multiplySparseTransposed } from "../../../linalg/sparse";
+import { multiplySparse } from "../../../linalg/sparse";
 import { addScaled, dot, setScaled } from "../../../linalg/vector";
 import { cutValue, optimalityCut } from "../scenario/cut";
 import { stageWriter } from "../scenario/stage";
 import { ScenarioStatus } from "../service";
 import { entryTable, groupOf, Tally, type Answer, type OracleSetting, type ScenarioOracle } from "./oracle";
+import { entryRates } from "./rates";
 
 /** Products that one scenario may spend on comparisons. It keeps a pass linear in the number of scenarios. */
 const COMPARISON_WORK = 5e4;
@@ -52,12 +52,12 @@ class Collinearity {
     const request = { scenarios: [...classes.keys()], wantsMultipliers: true, wantsSolutions: true };
     const isComplete = await sweeper.sweep(x, request, (s, result) => {
       const { multipliers, solution, value, cut } = result;
-      if (!tally.admits(s, result) || !multipliers) return;
+      if (!tally.admits(s, result) || !multipliers || !solution) return;
       tally.add(groupOf(s, count, groups), problem.scenarios.probability(s), value, cut);
       if (classes.get(s)?.length === 1 && found.size >= this.mostLeaders) return;
       const key = Float32Array.from(multipliers).join();
       if (found.has(key)) return;
-      const rates = entryRates(problem, multipliers, x);
+      const rates = entryRates(problem, x, multipliers, solution);
       found.set(key, { multipliers, y: solution, rates, offset: value - dot(rates, this.table[s]) });
     });
     if (!isComplete || !tally.isFinite) return tally.answer(isComplete);
@@ -154,19 +154,6 @@ class Collinearity {
     setScaled(direction, 1 / Math.sqrt(dot(direction, direction)), direction);
     return direction;
   }
-}
-
-/** How the bound that these multipliers give at x changes with each random entry. */
-function entryRates({ core, randomEntries }: TwoStageProblem, u: Float64Array, x: Float64Array): Float64Array {
-  const priced = multiplySparseTransposed(core.W, u);
-  return Float64Array.from(randomEntries, ({ of, index }) => {
-    if (of === "rowLower") return Math.max(u[index], 0);
-    if (of === "rowUpper") return Math.min(u[index], 0);
-    if (of === "lower") return Math.max(core.q[index] - priced[index], 0);
-    if (of === "upper") return Math.min(core.q[index] - priced[index], 0);
-    if (of === "T") return -u[core.T.start.findIndex((start) => start > index) - 1] * x[core.T.column[index]];
-    return 1;
-  });
 }
 
 function bestVertex(vertices: readonly Vertex[], entries: Float64Array): number {

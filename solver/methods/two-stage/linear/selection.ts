@@ -4,6 +4,7 @@ import type { TwoStageProblem } from "../../../forms/two-stage/problem";
 import { addScaled, dot } from "../../../linalg/vector";
 import { entryTable, evaluateReduced, subsample, Tally } from "./oracle";
 import type { Answer, OracleSetting, ScenarioOracle } from "./oracle";
+import { entryRates } from "./rates";
 
 type Distance = (a: number, b: number) => number;
 
@@ -20,7 +21,7 @@ export class ForwardSelection {
   private readonly between: Float64Array[];
   private readonly toKept: Float64Array;
   /** For every scenario: the nearest kept one, and how far that is. */
-  private readonly nearest: Int32Array;
+  readonly nearest: Int32Array;
   private readonly reach: Float64Array;
 
   constructor(
@@ -99,42 +100,50 @@ export function growingSelection(setting: OracleSetting, share: number): Scenari
   };
 }
 
-/** The kept set is chosen anew at each centre, by a distance that also counts the scenarios' costs at the start. */
+/** The kept set is chosen anew at each point, by a distance that also counts the costs estimated at the last one. */
 export function freshSelection(setting: OracleSetting, share: number): ScenarioOracle {
   const { problem, sweeper } = setting;
   const table = entryTable(problem);
   const apart = entryDistance(table);
   const costs = new Float64Array(table.length);
-  let [meanValue, lambda] = [0, NaN];
-  let weights: Map<number, number> | undefined;
-
-  const select = (value: number): void => {
-    const next = clamp(1 - meanValue / value || 0, 0.05, 0.95);
-    if (next === lambda) return;
-    lambda = next;
-    const distance: Distance = (a, b) => next * apart(a, b) + (1 - next) * Math.abs(costs[a] - costs[b]);
-    weights = new ForwardSelection(problem, distance).growTo(keptCount(problem, share));
-  };
-  const survey = async (x: Float64Array): Promise<Answer> => {
-    const tally = new Tally(problem, x, 1);
-    const mean = new Float64Array(problem.randomEntries.length);
-    const isComplete = await sweeper.sweep(x, {}, (s, result) => {
-      costs[s] = result.value;
-      addScaled(mean, problem.scenarios.probability(s), table[s]);
-      if (tally.admits(s, result)) tally.add(0, problem.scenarios.probability(s), result.value, result.cut);
-    });
-    const answer = tally.answer(isComplete);
-    if (answer.kind !== "value") return answer;
-    await sweeper.sweep(x, { scenarios: [0], entriesOf: (_, out) => out.set(mean) }, (_, { value }) => {
-      meanValue = problem.first.constant + dot(problem.first.c, x) + value;
-    });
-    select(answer.value);
-    return answer;
-  };
+  let lambda = 1;
+  let meanValue: number | undefined;
+  const distance: Distance = (a, b) => lambda * apart(a, b) + (1 - lambda) * Math.abs(costs[a] - costs[b]);
   return {
-    name: "a fresh selection of scenarios at each centre",
+    name: "a fresh selection of scenarios at each point",
     mayCross: true,
-    evaluate: (x) => (weights ? evaluateReduced({ ...setting, groups: 1 }, weights, x) : survey(x)),
-    afterSeriousStep: select,
+    async evaluate(x): Promise<Answer> {
+      meanValue ??= await meanScenarioValue(setting, table, x);
+      const selection = new ForwardSelection(problem, distance);
+      const weights = selection.growTo(keptCount(problem, share));
+      const tally = new Tally(problem, x, 1);
+      const models = new Map<number, { offset: number; rates: Float64Array }>();
+      const request = { scenarios: [...weights.keys()], wantsMultipliers: true, wantsSolutions: true };
+      const isComplete = await sweeper.sweep(x, request, (s, result) => {
+        if (!tally.admits(s, result) || !result.multipliers || !result.solution) return;
+        tally.add(0, weights.get(s) ?? 0, result.value, result.cut);
+        const rates = entryRates(problem, x, result.multipliers, result.solution);
+        models.set(s, { rates, offset: result.value - dot(rates, table[s]) });
+      });
+      selection.nearest.forEach((kept, s) => {
+        const model = models.get(kept);
+        if (model) costs[s] = model.offset + dot(model.rates, table[s]);
+      });
+      const answer = tally.answer(isComplete);
+      if (answer.kind === "value") lambda = clamp(1 - meanValue / answer.value || 0, 0.05, 0.95);
+      return answer;
+    },
   };
+}
+
+async function meanScenarioValue(
+  { problem, sweeper }: OracleSetting,
+  table: readonly Float64Array[],
+  x: Float64Array,
+): Promise<number> {
+  const mean = new Float64Array(problem.randomEntries.length);
+  table.forEach((entries, s) => addScaled(mean, problem.scenarios.probability(s), entries));
+  let total = problem.first.constant + dot(problem.first.c, x);
+  await sweeper.sweep(x, { scenarios: [0], entriesOf: (_, out) => out.set(mean) }, (_, { value }) => (total += value));
+  return total;
 }
