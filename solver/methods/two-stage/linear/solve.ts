@@ -77,7 +77,7 @@ class Phases {
   /** Solves a tenth of `count` scenarios, from the solution for a tenth of those. */
   async fromSubsample(x: Float64Array, count: number): Promise<Start> {
     const size = Math.floor(SUBSAMPLE.share * count);
-    if (size < SUBSAMPLE.least) return { x, radius: 0.1 * sizeOf(x) };
+    if (size < SUBSAMPLE.least) return { x, radius: 0.01 * sizeOf(x) };
     const start = await this.fromSubsample(x, size);
     const weights = subsample(this.setting.problem, size);
     const setting = { ...this.setting, groups: Math.min(this.setting.groups, weights.size) };
