@@ -89,7 +89,7 @@ class TimeReader implements SectionReader, Stages {
       rows.find(({ index }) => laterRows[index] === UNASSIGNED) ?? core.variables[laterColumns.indexOf(UNASSIGNED)];
     if (missing) throw lines.error(`${quoted(missing.name)} has no period. List it under ROWS or COLUMNS.`);
     for (const row of rows.filter(({ index }) => !laterRows[index])) {
-      const later = core.rows.column.subarray(...termsOf(core.rows, row.index)).find((j) => laterColumns[j]);
+      const later = core.rows.column.subarray(...termsOf(core.rows, row.index)).find((j) => laterColumns[j] > 0);
       if (later === undefined) continue;
       const message = `The first-stage row ${quoted(row.name)} holds the second-stage column ${quoted(core.variables[later].name)}. Move the row to the second period, or the column to the first.`;
       throw new InputError("value", message, this.placedAt.get(later) ?? secondAt);
