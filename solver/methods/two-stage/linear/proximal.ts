@@ -5,7 +5,10 @@ import { BundleDescent, type Evaluation } from "../../bundle/core/descent";
 import { withCuts } from "../master";
 import { cutValue } from "../scenario/cut";
 import type { Estimate } from "./oracle";
-import type { Search } from "./search";
+import { sizeOf, type Search } from "./search";
+
+/** In sizes of the start. Beyond it the problem may be unbounded, which only the exact finish can tell. */
+const FAR = 1e6;
 
 export interface ProximalResult {
   readonly centre: Float64Array;
@@ -37,6 +40,8 @@ export async function proximalDescent(
   for (let proposal = descent.propose(); proposal; proposal = descent.propose()) {
     iterations++;
     const { trial, predictedDecrease: predicted } = proposal;
+    if (sizeOf(descent.centre.x) > FAR * sizeOf(start.x))
+      return { centre: start.x, iterations, noiseSteps: descent.noiseSteps };
     const answer = await oracle.evaluate(trial);
     if (answer.kind === "value") {
       if (descent.absorb(aggregated(answer), predicted)) oracle.afterSeriousStep?.(answer.value);
