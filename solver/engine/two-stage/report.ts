@@ -8,6 +8,7 @@ import { asNumbers } from "../constraint-results";
 import type { TwoStageContext } from "./context";
 import { valueOfPerfectInformation, valueOfStochasticSolution } from "./measures";
 import { PERFECT_INFORMATION, SCENARIO_TABLE, STOCHASTIC_SOLUTION } from "./options";
+import { reviewSample } from "./out-of-sample";
 import { distributionOf } from "./statistics";
 
 /** A longer table would not fit in the text of one JSON document. */
@@ -44,7 +45,7 @@ function tableOf(instance: Instance, scenarios: ScenarioResults, hasCosts: boole
   });
 }
 
-/** Adds the field `twoStage`. A stop on the way leaves the status as it is. */
+/** Adds the field `twoStage`, and the finding `sampled`. A stop on the way leaves the status as it is. */
 export async function withTwoStageReport(result: Result, context: TwoStageContext): Promise<Result> {
   const started = performance.now();
   const { problem, draws, verdict, settings } = context;
@@ -55,6 +56,11 @@ export async function withTwoStageReport(result: Result, context: TwoStageContex
   const twoStage: TwoStageResult = { line: at.line, scenarios: draws.count, isSample: draws.isSample };
   const cost = scenarios && result.objective !== null && costOf(instance, scenarios, result.objective);
   if (cost) twoStage.cost = cost;
+  if (draws.isSample) {
+    const { finding, outOfSample } = await reviewSample(context);
+    findings.push(finding);
+    if (outOfSample) twoStage.outOfSample = outOfSample;
+  }
   if (settings.value(STOCHASTIC_SOLUTION)) twoStage.stochasticSolution = await valueOfStochasticSolution(context);
   if (settings.value(PERFECT_INFORMATION)) twoStage.perfectInformation = await valueOfPerfectInformation(context);
   if (settings.value(SCENARIO_TABLE) && scenarios) {
