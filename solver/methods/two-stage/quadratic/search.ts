@@ -150,7 +150,7 @@ export class BundleSearch {
 
   private async addCut(x: Float64Array, kind: "exact" | "inexact"): Ending {
     const found = await this.minorants[kind](x);
-    if (found.kind === "unbounded") return { ...found, x };
+    if (found.kind === "unbounded") return { kind: "unbounded", scenario: found.scenario, x };
     if (found.kind === "infeasible") this.model.feasibility.push(...found.cuts);
     else if (found.kind === "cut") {
       this.model.optimality.push({ group: 0, cut: found.cut });
