@@ -23,6 +23,7 @@ const FIRST_TAU: OptionSpec = {
   description: "The first smoothing parameter τ. With 0 it follows from the size of the constraints at the start.",
 };
 const TAU_FACTOR = 0.1;
+const MOST_SMALLER_STARTS = 2;
 const MOST_STEPS = 16;
 /** How often a settled value may fail the check against the exact lower levels before the run gives up. */
 const MOST_CHECKS = 3;
@@ -57,6 +58,9 @@ async function solveBySmoothing({ instance }: Problem, run: Run): Promise<Candid
   };
 
   let stage = await path.first(Number(run.option(FIRST_TAU)) || (await path.safeTau()));
+  // The smoothed problem is a relaxation, which a large τ can leave unbounded.
+  for (let retries = 0; stage.ray && retries < MOST_SMALLER_STARTS; retries++)
+    stage = await path.first(TAU_FACTOR ** 2 * stage.tau);
   if (stage.ray) {
     const direction = stage.ray.slice(0, instance.unknowns);
     return { x: await path.feasiblePoint(stage.tau), evidence: { kind: "ray", direction }, iterations };

@@ -119,3 +119,9 @@ describe("gsip-smoothing", () => {
     expect(result.method).not.toBe(method);
   });
 });
+
+it("finds the largest ball in a simplex without a start, where the first τ leaves the relaxation unbounded", async () => {
+  const ball = "for p[3] where norm(p - c) <= r";
+  const { status, objective } = await solve(`var c[3], r\nmaximize r\nsum(p) <= 1 ${ball}\np >= 0 ${ball}`);
+  expect([status, objective]).toEqual(["locally_optimal", expect.closeTo(1 / (3 + Math.sqrt(3)), 6)]);
+});
