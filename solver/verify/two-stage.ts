@@ -7,9 +7,10 @@ import { Evaluator } from "../model/evaluate";
 import { sizeOf } from "../model/graph";
 import { senseOf, type Block, type Instance } from "../model/instance";
 import type { Linear } from "../model/lowering/linear";
+import { violationNode } from "../separation/violation";
 import { dualBound } from "./bound";
 import type { Evidence } from "./candidate";
-import { shortfallAt, worstFirst, type Shortfall } from "./feasibility";
+import { dataSizes, shortfallAt, worstFirst, type Shortfall } from "./feasibility";
 import type { Verdict } from "./verify";
 
 export interface ScenarioResults {
@@ -71,6 +72,23 @@ function firstStageMultipliers({ firstRows }: TwoStageForm, { A, b }: ConicProbl
   return [...byBlock].map(([block, values]) => ({ block, values }));
 }
 
+/** Below this share of a row's data in one scenario, a violation in another is rounding error. */
+const ROUNDING = 1e-11;
+
+/** As `shortfallAt`, which takes several passes over the rows to size each rounding error anew. */
+function shortfallIn(block: Block, values: Evaluator, firstSizes: Map<Block, Float64Array>): Shortfall {
+  if (block.cone !== "zero" && block.cone !== "nonnegative") return shortfallAt(block, values);
+  const violations = values.value(violationNode(block));
+  let [amount, relative] = [0, 0];
+  for (let k = 0; k < violations.length; k++) {
+    if (violations[k] <= 0) continue;
+    const sizes = firstSizes.get(block) ?? dataSizes(block, values);
+    firstSizes.set(block, sizes);
+    [amount, relative] = [Math.max(amount, violations[k]), Math.max(relative, violations[k] / sizes[k])];
+  }
+  return relative <= ROUNDING ? { block, amount, relative } : shortfallAt(block, values);
+}
+
 /** Holds each scenario's recourse against the model's graph, and the master's multipliers against its rows. */
 export function examineRecourse(
   instance: Instance,
@@ -87,12 +105,14 @@ export function examineRecourse(
     instance.bounds.clamped(unknownsAt(form, x, recourse.subarray(s * width, (s + 1) * width)));
   const ofScenarios = instance.blocks.filter(({ expression }) => expression.perScenario);
   const worst = new Map<Block, Shortfall>();
+  const firstSizes = new Map<Block, Float64Array>();
   const costs = new Float64Array(draws.count);
   let [cost, violation] = [0, 0];
   for (let s = 0; s < draws.count; s++) {
     const values = new Evaluator(unknownsIn(s), draws.bindings(s));
     for (const block of s === 0 ? instance.blocks : ofScenarios) {
-      const shortfall = shortfallAt(block, values);
+      const shortfall = shortfallIn(block, values, firstSizes);
+
       violation = Math.max(violation, shortfall.amount);
       if (shortfall.relative > (worst.get(block)?.relative ?? 0)) worst.set(block, shortfall);
     }

@@ -23,7 +23,7 @@ const percent = (share) => `${(100 * share).toFixed(0)}%`;
 const finished = new Map();
 
 /** The parts share their runs. */
-function solveSample(name, size, { threads = 1, oracle = "exact" } = {}) {
+function solveSample(name, size, { threads = 1, oracle = "auto" } = {}) {
   const key = [name, size, threads, oracle].join();
   if (finished.has(key)) return finished.get(key);
   const options = [`scenarios=${size}`, `seed=${SEED}`, `scenario_oracle=${oracle}`];
@@ -96,7 +96,7 @@ function compareOracles(names, size) {
     let total = 0;
     for (const name of names) {
       const { status, objective, subproblems, seconds } = solveSample(name, size, { oracle });
-      const saved = 1 - seconds / solveSample(name, size).seconds;
+      const saved = 1 - seconds / solveSample(name, size, { oracle: "exact" }).seconds;
       total += saved;
       printRow(`${name} ${oracle}`, status, objective.toPrecision(8), subproblems, seconds.toFixed(1), percent(saved));
     }
