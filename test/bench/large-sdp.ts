@@ -39,8 +39,8 @@ export async function run(args: string[]): Promise<void> {
   printRow("problem", "tol", "status", "objective", "seconds", "MB", "CSDP", "ratio", "auto");
   for (const [group, { cases }] of Object.entries(GROUPS)) {
     if (names.length > 0 && !names.includes(group)) continue;
-    await inScratchFolder(async (folder) => {
-      for (const problem of await cases(folder)) compare(problem, folder, args.includes("--whole"));
+    await inScratchFolder((folder) => {
+      for (const problem of cases(folder)) compare(problem, folder, args.includes("--whole"));
     });
   }
 }

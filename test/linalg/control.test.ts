@@ -5,7 +5,7 @@ import { solveLyapunov } from "../../solver/linalg/control/lyapunov";
 import { uncontrollableModes } from "../../solver/linalg/control/modes";
 import { reordered } from "../../solver/linalg/control/reorder";
 import { FrequencyResponse } from "../../solver/linalg/control/response";
-import { solveRiccati, solveRiccatiPair } from "../../solver/linalg/control/riccati";
+import { solveRiccati } from "../../solver/linalg/control/riccati";
 import { eigenvalues, realSchur } from "../../solver/linalg/control/schur";
 import type { RealSchur, RiccatiEquation, RiccatiOutcome } from "../../solver/linalg/control/types";
 import { multiply } from "../../solver/linalg/dense";
@@ -147,7 +147,11 @@ describe("the Riccati solver", () => {
       scaled(scipy.Q, 4, 1, 1),
       scaled(scipy.S, 2, 1, 0),
     ];
-    const pair = solveRiccatiPair({ states: 4, inputs: 2, A, B, Q, S, R: scipy.R });
+    const equation = { states: 4, inputs: 2, A, B, Q, S, R: scipy.R };
+    const pair = {
+      stabilizing: solveRiccati(equation, "stabilizing"),
+      antistabilizing: solveRiccati(equation, "antistabilizing"),
+    };
     for (const which of ["stabilizing", "antistabilizing"] as const) {
       const { P, gain, closedLoop } = solved(pair[which]);
       expect(distance(scaled(P, 4, -1, -1), scipy[which])).toBeLessThan(1e-10);

@@ -17,5 +17,3 @@ export const SCENARIO_TABLE: OptionSpec = {
   default: false,
   description: "Whether to report each scenario's probability, cost, random values and recourse.",
 };
-
-export const REPORT_OPTIONS: readonly OptionSpec[] = [STOCHASTIC_SOLUTION, PERFECT_INFORMATION, SCENARIO_TABLE];

@@ -119,13 +119,6 @@ export function lowerLevelsOf(block: ContinuumBlock, x: Float64Array): LowerLeve
   });
 }
 
-/** Maximize the violation of one entry over the index set at x. Where that splits, this is one piece and branch of it. */
-export function lowerLevelOf(block: ContinuumBlock, entry: number, x: Float64Array, piece = 0, branch = 0): Instance {
-  const level = lowerLevelsOf(block, x).find((own) => isSameLevel(own, { entry, piece, branch }));
-  if (!level) throw new Error("the block has no such lower level");
-  return level.instance;
-}
-
 export function isSameLevel(a: LevelKey, b: LevelKey): boolean {
   return a.entry === b.entry && a.piece === b.piece && a.branch === b.branch;
 }

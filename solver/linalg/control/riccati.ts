@@ -26,41 +26,29 @@ interface Iterate {
 
 /** The solution whose closed loop has all its eigenvalues left of the axis, or all right of it. */
 export function solveRiccati(equation: RiccatiEquation, which: Which): RiccatiOutcome {
-  return solverFor(equation)(which);
-}
-
-/** Both solutions, from one Schur form. */
-export function solveRiccatiPair(equation: RiccatiEquation): Record<Which, RiccatiOutcome> {
-  const solve = solverFor(equation);
-  return { stabilizing: solve("stabilizing"), antistabilizing: solve("antistabilizing") };
-}
-
-function solverFor(equation: RiccatiEquation): (which: Which) => RiccatiOutcome {
   const { states: n, inputs: m, B, S, R } = equation;
   const root = cholesky(R, m);
-  if (!root || !Number.isFinite(maxAbs(root))) return () => ({ kind: "indefinite" });
+  if (!root || !Number.isFinite(maxAbs(root))) return { kind: "indefinite" };
   invertLower(root, root, m);
   const unit = { ...equation, B: product(B, root, n, m, m, "right"), S: product(S, root, n, m, m, "right") };
   const hamiltonian = new Hamiltonian(unit);
   const crossings = hamiltonian.crossings();
-  return (which) => {
-    if (crossings.length > 0) return { kind: "imaginary", frequencies: crossings };
-    const sign = which === "stabilizing" ? -1 : 1;
-    const start = hamiltonian.graph(sign);
-    const found = start && refined(unit, start, sign);
-    if (found) {
-      const { P, coupling, residual, closedLoop } = found;
-      return {
-        kind: "solved",
-        P,
-        gain: product(root, transposed(coupling, n, m), m, m, n, "left"),
-        closedLoop,
-        residual,
-      };
-    }
-    const frequencies = hamiltonian.nearCrossings();
-    return frequencies.length > 0 ? { kind: "imaginary", frequencies } : { kind: "singular" };
-  };
+  if (crossings.length > 0) return { kind: "imaginary", frequencies: crossings };
+  const sign = which === "stabilizing" ? -1 : 1;
+  const start = hamiltonian.graph(sign);
+  const found = start && refined(unit, start, sign);
+  if (found) {
+    const { P, coupling, residual, closedLoop } = found;
+    return {
+      kind: "solved",
+      P,
+      gain: product(root, transposed(coupling, n, m), m, m, n, "left"),
+      closedLoop,
+      residual,
+    };
+  }
+  const frequencies = hamiltonian.nearCrossings();
+  return frequencies.length > 0 ? { kind: "imaginary", frequencies } : { kind: "singular" };
 }
 
 /** Newton's method, while it helps. Undefined unless it ends at a solution with its closed loop on the side `sign`. */

@@ -17,22 +17,18 @@ import {
   type Standing,
   type WholeProblem,
 } from "./search";
+import { costStepOf } from "./cost-step";
 import { branchAndBound, isBounded } from "./tree";
 
 /** After these, HiGHS is no longer asked about the linear constraints. */
 const MOST_LINEAR_NODES = 5000;
 
-function commonDivisor(a: number, b: number): number {
-  return b === 0 ? Math.abs(a) : commonDivisor(b, a % b);
-}
-
-/** The step between the costs of whole points, or 0 if they have none. */
-function costStepOf(instance: Instance, whole: readonly number[]): number {
+function stepOfObjective(instance: Instance, integers: readonly number[]): number {
   if (instance.model.objective?.expression.degree !== Degree.affine) return 0;
   const { columns, weights } = new PartMaker(instance).objective();
-  const isWhole = new Set(whole);
-  const hasStep = columns.every((j) => isWhole.has(j)) && weights.every(Number.isSafeInteger);
-  return hasStep ? weights.reduce(commonDivisor, 0) : 0;
+  const cost = new Float64Array(instance.unknowns);
+  columns.forEach((j, k) => (cost[j] = weights[k]));
+  return costStepOf(cost, integers);
 }
 
 /** Branching never exhausts unbounded integers in `2 x - 2 y == 1`, where the presolve of HiGHS sees the reason. */
@@ -61,7 +57,7 @@ async function search(problem: WholeProblem): Promise<Standing> {
     {
       columns,
       box,
-      costStep: costStepOf(instance, columns),
+      costStep: stepOfObjective(instance, columns),
       async relax(node, cutoff) {
         const { bound, candidate } = await relaxations.solve(node, cutoff);
         return { bound: Math.max(bound, root.bound), x: candidate.x?.every(Number.isFinite) ? candidate.x : undefined };

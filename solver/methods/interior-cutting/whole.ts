@@ -2,6 +2,7 @@ import { counted } from "../../base/wording";
 import { dot } from "../../linalg/vector";
 import { formValue } from "../../model/lowering/linear";
 import type { Candidate } from "../../verify/candidate";
+import { costStepOf } from "../integer/cost-step";
 import { branchAndBound, type Incumbent, type IntegerBox, type NodeRelaxation } from "../integer/tree";
 import type { Run } from "../method";
 import { OrderingHeuristic } from "./heuristic";
@@ -14,15 +15,6 @@ import { TrianglePool } from "./triangles";
 
 const FEASIBLE = 1e-9;
 const STAGES_OF_PATIENCE = 3;
-
-/** The greatest common divisor of the costs, if only integer columns have one and all are whole. Otherwise 0. */
-function costStepOf({ cost, integers }: Reduced): number {
-  const weights = integers.map((j) => Math.abs(cost[j])).filter((weight) => weight !== 0);
-  if (weights.length < cost.filter((weight) => weight !== 0).length || !weights.every(Number.isSafeInteger)) return 0;
-  let step = 0;
-  for (let rest of weights) while (rest > 0) [step, rest] = [rest, step % rest];
-  return step;
-}
 
 /** Branch and cut: every node runs the stages, on one shared relaxation. */
 export class WholeSearch {
@@ -42,7 +34,7 @@ export class WholeSearch {
     this.pool = ordering ? new TrianglePool(ordering) : poolOf(reduced);
     this.heuristic = ordering && new OrderingHeuristic(ordering, reduced.cost);
     this.stages = new Stages(reduced, this.pool);
-    this.costStep = costStepOf(reduced);
+    this.costStep = costStepOf(reduced.cost, reduced.integers);
   }
 
   async solve(): Promise<Candidate> {

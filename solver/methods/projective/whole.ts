@@ -1,4 +1,5 @@
 import { largestMagnitude } from "../../base/vectors";
+import { costStepOf } from "../integer/cost-step";
 import { branchAndBound, type IntegerBox, type TreeProgress } from "../integer/tree";
 import { gapOf, type Search, type SearchState } from "./search";
 
@@ -19,14 +20,6 @@ export interface WholeOutcome extends TreeProgress {
 
 /** A node that will be split in any case is solved only to this gap. */
 const BRANCHING_GAP = 1e-2;
-
-/** The greatest common divisor of the costs, if they are whole and fall on integer unknowns only. */
-function costStepOf(cost: Float64Array, columns: readonly number[]): number {
-  const isInteger = new Set(columns);
-  if (!cost.every((entry, j) => entry === 0 || (isInteger.has(j) && Number.isSafeInteger(entry)))) return 0;
-  const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
-  return cost.reduce((step, entry) => divisor(step, Math.abs(entry)), 0);
-}
 
 /** Branch and bound, with one linear program and one pool of cuts for all nodes. */
 export async function searchWhole(whole: WholeSearch): Promise<WholeOutcome> {
