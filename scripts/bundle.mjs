@@ -1,10 +1,11 @@
 // Bundles every program into dist/.
 import { build } from "esbuild";
 import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { nodeBundle } from "./node-bundle.mjs";
+import { thirdPartyNotices } from "./notices.mjs";
 
 const { version } = JSON.parse(readFileSync("package.json", "utf8"));
 const ENGINE = resolve("solver/index");
@@ -57,7 +58,8 @@ const packageFile = createRequire(import.meta.url).resolve;
 // V8 compares only the length of a source with its bytecode, so none may outlive its bundle.
 for (const name of ["command", "index"]) rmSync(`dist/${name}.js.bytecode`, { force: true });
 try {
-  await build({
+  const panel = await build({
+    metafile: true,
     entryPoints: { panel: "client/panel/view/main.ts", style: "client/panel/view/style.css" },
     outdir: "dist/panel",
     bundle: true,
@@ -68,8 +70,9 @@ try {
     logLevel: "warning",
     plugins: [onlyWoff2],
   });
-  await build({
+  const programs = await build({
     ...nodeBundle,
+    metafile: true,
     entryPoints: {
       index: "solver/index.ts",
       command: "solver/cli/main.ts",
@@ -84,6 +87,7 @@ try {
     define: { ...nodeBundle.define, SLATER_VERSION: JSON.stringify(version) },
     plugins: [shareEngine, separateHighs],
   });
+  writeFileSync("dist/THIRD-PARTY-NOTICES.txt", thirdPartyNotices([panel.metafile, programs.metafile]));
   copyFileSync(packageFile("highs/runtime"), "dist/highs.wasm");
   copyFileSync("scripts/launcher.cjs", "dist/cli.js");
   chmodSync("dist/cli.js", 0o755);
