@@ -19,22 +19,28 @@ function newFolder() {
   const folder = mkdtempSync(join(root, "page-"));
   const linear = "var x[2] >= 0\nminimize x[1] + 2 * x[2]\nsum(x) >= 1\n";
   for (const name of ["theta1.dat-s", "afiro.mps.gz"]) convert(linear, join(folder, name));
+  mkdirSync(join(folder, "downloaded"));
+  writeFileSync(join(folder, "downloaded", "model.slater"), linear);
   writeFileSync(join(folder, "portfolio.slater"), readFileSync("examples/portfolio.slater"));
   writeFileSync(join(folder, "edges.txt"), Array.from({ length: 119 }, (_, k) => `${k + 1} ${k + 2} 1\n`).join(""));
   symlinkSync(resolve("examples"), join(folder, "examples"), "junction");
   return folder;
 }
 
-function node(args, folder, exit = 0) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" });
+function node(args, folder, exit = 0, variables = {}) {
+  const env = { ...process.env, ...variables };
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: folder, env, encoding: "utf8" });
   expect(status, stdout + stderr).toBe(exit);
   return { stdout, stderr };
 }
 
-function runCommand(command, { marks }, state) {
+function runCommand(line, { marks }, state) {
+  const atHome = line.replaceAll("/home/me", state.folder.replaceAll("\\", "/"));
+  const [, name, value, command] = /^(?:(\w+)='([^']*)' )?(.*)/.exec(atHome);
+  const variables = name ? { [name]: value } : {};
   const words = (command.match(/"[^"]*"|\S+/g) ?? []).map((word) => word.replaceAll('"', ""));
   const args = words[0] === "slater" ? words.slice(1) : words[1] === "dist/cli.js" ? words.slice(2) : undefined;
-  if (args) state.printed = node([resolve("dist/cli.js"), ...args], state.folder, Number(marks.exit ?? 0));
+  if (args) state.printed = node([resolve("dist/cli.js"), ...args], state.folder, Number(marks.exit ?? 0), variables);
   else if (words[0] !== "npm") expect(["cd", "code", "git"]).toContain(words[0]);
   else if (!["install", "link", "pack"].includes(words[1]))
     expect(scripts).toHaveProperty([words[words[1] === "run" ? 2 : 1]]);
@@ -90,7 +96,7 @@ for (const page of PAGES) {
     const state = { folder: newFolder() };
     it.each(blocks)("the $tag block at line $line", async (block) => {
       // A bare block that starts with the command can only be a shell's.
-      const tag = block.tag || (/^slater (solve|check|convert) /.test(block.text) ? "sh" : "");
+      const tag = block.tag || (/^(\w+=\S+ )?slater (solve|check|convert) /.test(block.text) ? "sh" : "");
       expect(Object.keys(RUNNERS), "docs/extending.md lists the tags").toContain(tag);
       await RUNNERS[tag](block, state);
     });
