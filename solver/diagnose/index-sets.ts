@@ -79,8 +79,11 @@ async function faultOfPiece(level: Instance, run: LevelRun): Promise<Fault | und
 
 async function faultOf(block: ContinuumBlock, x: Float64Array, run: LevelRun): Promise<Fault | undefined> {
   const faults: (Fault | undefined)[] = [];
-  for (const { entry, branch, instance } of lowerLevelsOf(block, x))
-    if (entry === 0 && branch === 0) faults.push(await faultOfPiece(instance, run));
+  // An entry that is compared with `inf` has no level.
+  const levels = lowerLevelsOf(block, x);
+  if (levels.length === 0) return undefined;
+  for (const { entry, branch, instance } of levels)
+    if (entry === levels[0].entry && branch === 0) faults.push(await faultOfPiece(instance, run));
   return faults.every((fault) => fault === "empty") ? "empty" : faults.find((fault) => fault && fault !== "empty");
 }
 

@@ -1,4 +1,5 @@
 import type { ConicProblem } from "../forms/conic/problem";
+import { cholesky } from "../linalg/dense";
 import { packedIndex } from "../linalg/packed";
 import type { SparseMatrix } from "../linalg/sparse";
 import { byCone, intoDualCone } from "./dual-cone";
@@ -27,6 +28,29 @@ export function worstCancellation(A: SparseMatrix, z: Float64Array): number {
   return net.reduce((worst, sum, j) => Math.max(worst, Math.abs(sum) / (gross[j] || 1)), 0);
 }
 
+/** Sets the marked entries of a matrix to zero, if they are noise beside its diagonal and it stays in the cone. */
+function clearsNoise(part: Float64Array, marks: Float64Array, size: number): boolean {
+  if (!marks.includes(1)) return true;
+  const kept = Array.from({ length: size }, (_, i) => i).filter((i) => part[packedIndex(i, i)] > 0);
+  const roots = kept.map((i) => Math.sqrt(part[packedIndex(i, i)]));
+  const order = kept.length;
+  const balanced = new Float64Array(order * order);
+  const cleared = new Float64Array(part.length);
+  for (let i = 0; i < order; i++) {
+    for (let j = 0; j <= i; j++) {
+      const at = packedIndex(kept[i], kept[j]);
+      const share = part[at] / (roots[i] * roots[j]);
+      if (marks[at] > 0 && !(Math.abs(share) <= CANCELLATION)) return false;
+      if (marks[at] > 0) continue;
+      cleared[at] = part[at];
+      balanced[i * order + j] = balanced[j * order + i] = i === j ? 1 : share * Math.SQRT1_2;
+    }
+  }
+  if (order > 0 && !cholesky(balanced, order)) return false;
+  part.set(cleared);
+  return true;
+}
+
 /** Sets to zero the marked multipliers, and as many others as it takes to stay in the dual cone. */
 function dropRows({ cones }: ConicProblem, z: Float64Array, marks: Float64Array): void {
   const marked = byCone(cones, marks);
@@ -34,6 +58,7 @@ function dropRows({ cones }: ConicProblem, z: Float64Array, marks: Float64Array)
     const [, marksHere] = marked[k];
     if (kind === "second-order" && marksHere[0] > 0) part.fill(0);
     if (kind !== "semidefinite") return part.forEach((_, i) => marksHere[i] > 0 && (part[i] = 0));
+    if (clearsNoise(part, marksHere, size)) return;
     const gone = new Set<number>();
     for (let i = 0; i < size; i++) {
       for (let j = 0; j <= i; j++)

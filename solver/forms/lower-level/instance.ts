@@ -85,11 +85,16 @@ export interface LowerLevel extends LevelKey {
   readonly instance: Instance;
 }
 
+/** The constants that are added at the top of an expression. */
+function constantTerm(node: Node, entry: number): number {
+  const own = spreadEntry(node, entry);
+  if (build.isConstant(node)) return node.data[own];
+  return node.op === "sum" ? node.args.reduce((sum, arg, k) => sum + node.signs[k] * constantTerm(arg, own), 0) : 0;
+}
+
 /** An entry that is compared with `inf` asks for nothing. */
-function isOpenBound({ cone, sides }: Requirement, entry: number): boolean {
-  const isOpen = (side: Node, k: number): boolean =>
-    build.isConstant(side) && side.data[spreadEntry(side, entry)] === (k === 0 ? -Infinity : Infinity);
-  return cone === "nonnegative" && sides !== undefined && sides.some(isOpen);
+export function isOpenBound({ cone, expression }: Requirement, entry: number): boolean {
+  return cone === "nonnegative" && constantTerm(expression, entry) === Infinity;
 }
 
 export function lowerLevelsOf(block: ContinuumBlock, x: Float64Array): LowerLevel[] {

@@ -1,5 +1,5 @@
 // Reads each constraint over a continuum as 0 <= min of c(x) + q(x)'y + y'Q(x)y / 2 over a polytope.
-import { InputError } from "../../base/input-error";
+import { FILE_START, InputError } from "../../base/input-error";
 import { indexAsVariables } from "../../forms/lower-level/instance";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { sparseFromForms } from "../../forms/program/to-conic";
@@ -100,7 +100,7 @@ function read({ blocks, unknowns, model }: Instance): Follower[] | Occurrence {
     if (!Array.isArray(found)) return found;
     followers.push(...found);
   }
-  const at = model.objective?.at ?? model.variables[0].at;
+  const at = model.objective?.at ?? model.variables[0]?.at ?? FILE_START;
   return followers.length > 0 ? followers : { at, description: "no constraint ranges over a polytope" };
 }
 

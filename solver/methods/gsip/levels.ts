@@ -1,5 +1,5 @@
 import { branchesOf } from "../../forms/lower-level/branches";
-import { indexAsVariables } from "../../forms/lower-level/instance";
+import { indexAsVariables, isOpenBound } from "../../forms/lower-level/instance";
 import type { Occurrence } from "../../forms/structure";
 import * as build from "../../model/build";
 import { sizeOf, type IndexDomain, type Node } from "../../model/graph";
@@ -38,7 +38,13 @@ function levelsOf(block: Block, domain: IndexDomain, unknowns: number): Level[] 
   const branches = (row: Node): Node[] =>
     branchesOf(substitute(build.negated(row, at)), 0).map((branch) => build.negated(inIndex(branch), at));
   const split = (rows: Node): Node[] => (kinkIn(rows) ? entriesOf(rows).flatMap(branches) : [rows]);
-  const margins = smoothRows(block.expression, false).flatMap(split).flatMap(entriesOf);
+  const entries = entriesOf(block.expression);
+  const closed = entries.filter((_, entry) => !isOpenBound(block, entry));
+  const asked = closed.length < entries.length ? closed : [block.expression];
+  const margins = asked
+    .flatMap((rows) => smoothRows(rows, false))
+    .flatMap(split)
+    .flatMap(entriesOf);
   return pieces.flatMap((requirements) => {
     const [slacks, equalities] = ["nonnegative", "zero"].map((kind) =>
       requirements.filter(({ cone }) => cone === kind).map(({ expression }) => inIndex(expression)),

@@ -15,6 +15,7 @@ import { levelBound } from "../../verify/lower-level";
 import { globalQp } from "../bilevel/global-qp";
 import type { Run } from "../method";
 import { solveProgram, type ProgramOutcome } from "../solve-program";
+import { isFixedByIndex, requireDefined } from "./domain";
 
 export type LevelRun = Pick<Run, "tol" | "proceed">;
 
@@ -37,7 +38,13 @@ function withGrace(run: LevelRun): LevelRun {
 /** Without a log, and as accurately as it goes. */
 export function solveQuietly(program: Program, run: LevelRun, start?: Float64Array): Promise<ProgramOutcome> {
   const proceed = (): boolean | Promise<boolean> => run.proceed();
-  return solveProgram(program, { tol: LEVEL_TOL, maxIterations: MOST_ITERATIONS, onIteration: proceed, proceed, start });
+  return solveProgram(program, {
+    tol: LEVEL_TOL,
+    maxIterations: MOST_ITERATIONS,
+    onIteration: proceed,
+    proceed,
+    start,
+  });
 }
 
 async function endsOf(posed: PosedLevel, run: LevelRun): Promise<ConicPoint[] | undefined> {
@@ -54,8 +61,12 @@ async function solveLevel(posed: PosedLevel, run: LevelRun): Promise<Pick<WorstC
   const { program, box } = posed;
   const problem = program.convex ? undefined : quadraticLevel(posed);
   if (problem && (isBounded(box) || (await endsOf(posed, run)))) {
-    const { y, value, bound, isFinished } = await globalQp(problem, { tol: (SEARCH_SHARE * run.tol) / Math.max(1, posed.scale), proceed: run.proceed });
-    if (Number.isFinite(value)) return { point: y, evidence: isFinished ? { kind: "search", problem, bound } : undefined };
+    const { y, value, bound, isFinished } = await globalQp(problem, {
+      tol: (SEARCH_SHARE * run.tol) / Math.max(1, posed.scale),
+      proceed: run.proceed,
+    });
+    if (Number.isFinite(value))
+      return { point: y, evidence: isFinished ? { kind: "search", problem, bound } : undefined };
   }
   const outcome = await solveQuietly(program, run);
   if (outcome.kind === "improving-ray") return {};
@@ -69,12 +80,17 @@ async function solveLevel(posed: PosedLevel, run: LevelRun): Promise<Pick<WorstC
   return { point, evidence: { kind: "multipliers", x, z, ends } };
 }
 
-async function casesOf(block: ContinuumBlock, x: Float64Array, run: LevelRun): Promise<{ cases: WorstCase[]; top: number }> {
+async function casesOf(
+  block: ContinuumBlock,
+  x: Float64Array,
+  run: LevelRun,
+): Promise<{ cases: WorstCase[]; top: number }> {
   const values = new Evaluator(x);
   const cases: WorstCase[] = [];
   let top = -Infinity;
   for (const { instance, ...key } of lowerLevelsOf(block, x)) {
     const posed = (await run.proceed()) ? posedLevel(instance) : undefined;
+    if (posed && isFixedByIndex(block)) await requireDefined(block, posed, x, (program) => solveQuietly(program, run));
     const found = posed ? await solveLevel(posed, run) : {};
     const there = found.point && values.at(bindingsAt(block.domain.symbols, found.point));
     const value = there?.value(violationNode(block))[key.entry] ?? -Infinity;
@@ -105,7 +121,10 @@ export async function worstCases(
     }
     const { cases, top } = await casesOf(block, x.with(node.standIn.offset, 0), patient);
     if (Number.isFinite(top)) x[node.standIn.offset] = top;
-    found.set(block, cases.map((own) => (Number.isFinite(top) ? { ...own, value: own.value - top } : own)));
+    found.set(
+      block,
+      cases.map((own) => (Number.isFinite(top) ? { ...own, value: own.value - top } : own)),
+    );
   }
   for (const block of instance.blocks.filter(isOverContinuum))
     if (isWanted(block) && !found.has(block)) found.set(block, (await casesOf(block, x, patient)).cases);

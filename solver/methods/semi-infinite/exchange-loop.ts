@@ -249,12 +249,13 @@ export class ExchangeLoop {
     const scale = FAR_ALONG_RAY / largestMagnitude(direction);
     const far = direction.map((entry) => scale * entry);
     const [worst] = this.oracle.scan(far, 0);
+    if (!worst) return false;
     const [atOrigin] = this.oracle.scan(
       direction.map(() => 0),
       0,
     );
     return (
-      worst?.relative > 2 * Math.max(0, atOrigin.relative) + 1e-13 * FAR_ALONG_RAY &&
+      worst.relative > 2 * Math.max(0, atOrigin?.relative ?? 0) + 1e-13 * FAR_ALONG_RAY &&
       this.relaxation.add(this.indexFor(worst, far))
     );
   }

@@ -137,6 +137,7 @@ export class LinearProgram {
 
   solve(maxPivots = MOST_PIVOTS): LpStatus {
     const { model } = this;
+    if (this.isEmpty()) return this.farkasMultipliers()?.some((sign) => sign !== 0) ? "infeasible" : "optimal";
     model.options.set({ simplex_iteration_limit: Math.min(Math.ceil(maxPivots), MOST_PIVOTS) });
     // The raw call reports a numerical breakdown as a status, where the other would throw.
     model.raw.run();
@@ -154,11 +155,14 @@ export class LinearProgram {
 
   /** At the current basis, optimal or not. */
   solution(): LpSolution {
+    const none = new Float64Array(0);
+    if (this.isEmpty()) return { x: none, rowMultipliers: new Float64Array(this.rowCount), reducedCosts: none };
     const { colValue, rowDual, colDual } = this.model.getSolution();
     return { x: colValue, rowMultipliers: rowDual, reducedCosts: colDual };
   }
 
   progress(): LpProgress {
+    if (this.isEmpty()) return { objective: 0 };
     return {
       objective: this.model.getObjectiveValue(),
       primalInfeasibility: this.info("max_primal_infeasibility"),
@@ -182,6 +186,11 @@ export class LinearProgram {
 
   dispose(): void {
     this.model.dispose();
+  }
+
+  /** Without columns, HiGHS neither looks at the rows nor keeps a solution. */
+  private isEmpty(): boolean {
+    return this.model.getDimensions().numCols === 0;
   }
 
   /** HiGHS settles a problem with an empty matrix by inspection, and keeps no certificate. */
