@@ -1,5 +1,6 @@
 import { LIMITS } from "../base/limits";
 import { parseNumber } from "./number-text";
+import { numberedLines } from "./numbered-lines";
 import type { Table } from "./table";
 import { FileError } from "./text-file";
 
@@ -11,10 +12,9 @@ const MIRROR_SIGN: ReadonlyMap<string, number> = new Map([
 
 /** Real, integer and pattern matrices, in coordinate or array layout. Repeated coordinates add up. */
 export function parseMatrixMarket(text: string, name: string): Table {
-  const lines = text
-    .split(/\r\n?|\n/)
-    .map((content, i) => ({ words: content.trim().split(/\s+/), line: i + 1 }))
-    .filter(({ words }) => words[0] !== "");
+  const lines: { words: string[]; line: number }[] = [];
+  for (const { content, line } of numberedLines(text))
+    if (/\S/.test(content)) lines.push({ words: content.trim().split(/\s+/), line });
   const fail = (line: number, fault: string): never => {
     throw new FileError(`${name}, line ${line}: ${fault}`);
   };
@@ -64,7 +64,9 @@ export function parseMatrixMarket(text: string, name: string): Table {
     if (!(Number.isInteger(i) && Number.isInteger(j) && i >= 1 && i <= rows && j >= 1 && j <= cols)) {
       fail(entry.line, `(${i}, ${j}) lies outside the ${rows}×${cols} matrix.`);
     }
+    if (mirror < 0 && i === j && value !== 0) fail(entry.line, "a skew-symmetric matrix has zeros on its diagonal.");
     add(i - 1, j - 1, value);
+    if (Number.isNaN(data[(i - 1) * cols + j - 1])) fail(entry.line, `(${i}, ${j}) is given as both inf and -inf.`);
   }
   return { rows, cols, data };
 }

@@ -1,7 +1,9 @@
 import Papa from "papaparse";
+import { requireHeapRoom } from "../base/memory";
 import { counted } from "../base/wording";
 import { parseMatrixMarket } from "./matrix-market";
 import { parseNumber } from "./number-text";
+import { numberedLines, type NumberedLine } from "./numbered-lines";
 import { FileError } from "./text-file";
 
 export interface Table {
@@ -14,14 +16,20 @@ export interface Table {
 interface Row {
   line: number;
   cells: string[];
+  /** With the empty cells at its end, which `cells` leaves out. */
+  width: number;
 }
 
-function delimiterOf(lines: readonly string[]): string | undefined {
+function delimiterOf(lines: readonly NumberedLine[]): string | undefined {
   // The last line is data, where the first may be a title. A comma beside another separator is a decimal comma.
-  const last = lines.at(-1) ?? "";
-  return [";", "\t", ","].find(
-    (delimiter) => last.replace(/^\s+|[\t ]+$/g, "").includes(delimiter) && !(delimiter === "\t" && /,\s/.test(last)),
+  const last = lines.at(-1)?.content ?? "";
+  const inLast = [";", "\t", ","].find(
+    (delimiter) => last.trim().includes(delimiter) && !(delimiter === "\t" && /,\s/.test(last)),
   );
+  // Tabs that lead some rows and trail the others mark empty cells, which white space would close up.
+  const hasTabs = (leads: boolean): boolean =>
+    lines.some(({ content }) => content.startsWith("\t") === leads && content.endsWith("\t") !== leads);
+  return inLast ?? (!last.trim().includes(" ") && hasTabs(true) && hasTabs(false) ? "\t" : undefined);
 }
 
 /** A cell that a spreadsheet could not compute, such as #DIV/0! or #N/A, starts like a comment but is none. */
@@ -32,10 +40,12 @@ function isComment(line: string): boolean {
 }
 
 function splitRows(text: string): { rows: Row[]; delimiter?: string } {
-  const lines = text.split(/\r\n?|\n/).map((content, i) => ({ content, line: i + 1 }));
-  const filled = lines.filter(({ content }) => /[^\s,;"]/.test(content) && !isComment(content));
-  const delimiter = delimiterOf(filled.map(({ content }) => content));
+  const filled: NumberedLine[] = [];
+  for (const line of numberedLines(text))
+    if (/[^\s,;"]/.test(line.content) && !isComment(line.content)) filled.push(line);
+  const delimiter = delimiterOf(filled);
   const split = (content: string): string[] => {
+    requireHeapRoom();
     if (!delimiter)
       return content
         .trim()
@@ -46,8 +56,12 @@ function splitRows(text: string): { rows: Row[]; delimiter?: string } {
       : content.split(delimiter);
     return cells.map((cell) => cell.trim());
   };
-  const rows = filled.map(({ content, line }) => ({ line, cells: split(content) }));
-  for (const { cells } of rows) while (cells.at(-1) === "") cells.pop();
+  const rows = filled.map(({ content, line }) => {
+    const cells = split(content);
+    const width = cells.length;
+    while (cells.at(-1) === "") cells.pop();
+    return { line, cells, width };
+  });
   return { rows, delimiter };
 }
 
@@ -58,22 +72,32 @@ function cellValue(cell: string, decimalComma: boolean): number | undefined {
 /** `1,234` is a decimal in one country and a thousand in another; some other cell has to settle which. */
 function usesDecimalComma(rows: readonly Row[], delimiter: string | undefined): boolean {
   if (delimiter === ",") return false;
-  const cells = rows.flatMap((row) => row.cells).filter((cell) => cellValue(cell, true) !== undefined);
-  if (cells.some((cell) => cell.includes("."))) return false;
-  return cells.some((cell) => cell.includes(",") && (delimiter === ";" || !/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell)));
+  const someNumber = (test: (cell: string) => boolean): boolean =>
+    rows.some(({ cells }) => cells.some((cell) => test(cell) && cellValue(cell, true) !== undefined));
+  if (someNumber((cell) => cell.includes("."))) return false;
+  return someNumber((cell) => cell.includes(",") && (delimiter === ";" || !/^[+\-−–]?[1-9]\d{0,2},\d{3}$/.test(cell)));
+}
+
+/** A number, a spoilt one such as `$5`, or a mark for a missing one. Its row must not be skipped as a header. */
+function looksLikeData(cell: string): boolean {
+  const spoilt = /^([-+−–<>≤≥~'(\p{Sc}]{0,2}[.,]?\d\S*|nan|n\/?a|null|none|#.*)$/iu;
+  return parseNumber(cell) !== undefined || spoilt.test(cell);
 }
 
 /** A table of numbers: CSV, TSV, separated by white space, or Matrix Market. Leading rows of words are skipped. */
 export function parseTable(text: string, name: string): Table {
   if (/^\s*%%MatrixMarket/i.test(text)) return parseMatrixMarket(text, name);
-  const { rows: all, delimiter } = splitRows(text);
+  // DOS programs end a file with Ctrl-Z.
+  const { rows: all, delimiter } = splitRows(text.endsWith("\x1a") ? text.slice(0, -1) : text);
   const decimalComma = usesDecimalComma(all, delimiter);
-  const looksLikeData = (cell: string): boolean => /^([+\-−–]?[.,]?\d[^\s]*|nan|n\/?a|#.*|[+-]?inf)$/i.test(cell);
   const first = all.findIndex(({ cells }) => cells.some(looksLikeData));
   if (first < 0) throw new FileError(`${name} holds no numbers.`);
   const rows = all.slice(first);
   const cols = rows[0].cells.length;
-  const uneven = rows.find(({ cells }) => cells.length !== cols);
+  // A trailing separator is an empty cell if the header has a name for it.
+  const header = all[first - 1];
+  const isLastColumnEmpty = first > 0 && header.cells.length > cols && header.cells.length <= rows[0].width;
+  const uneven = isLastColumnEmpty ? header : rows.find(({ cells }) => cells.length !== cols);
   if (uneven) {
     const [short, long] = uneven.cells.length < cols ? [uneven, rows[0]] : [rows[0], uneven];
     throw new FileError(

@@ -34,6 +34,12 @@ const SPELLINGS: ReadonlyMap<string, string> = new Map(
     "∪": "union",
     "−": "-",
     "–": "-",
+    "‐": "-",
+    "‑": "-",
+    "‒": "-",
+    "∗": "*",
+    "⩽": "<=",
+    "⩾": ">=",
     "·": "*",
     "⋅": "*",
     "×": "*",
@@ -48,10 +54,10 @@ const SPELLINGS: ReadonlyMap<string, string> = new Map(
 const PATTERNS: readonly [Token["kind"] | "space", RegExp][] = [
   ["space", /(?:[^\S\r\n]|\u200b)+/y],
   ["name", /[\p{L}_][\p{L}\p{M}\p{Nd}_₀-₉]*|[∞∈∪]/uy],
-  ["number", /(?:\d+(?:\.(?![.*/^])\d*)?|\.\d+)(?:[eE][+\-−]?\d+)?/y],
-  ["symbol", /\.[.*/^]|<<|>>|[<>=!]=|[-+*/^'()[\]{},;:<>=~≤≥⪯⪰≼≽≠−–·⋅×’′]/y],
+  ["number", /(?:\d+(?:\.(?![.*/^])\d*)?|\.\d+)(?:[eE][+\-−–‐‑‒]?\d+)?/y],
+  ["symbol", /\.[.*/^]|<<|>>|[<>=!]=|[-+*/^'()[\]{},;:<>=~≤≥⪯⪰≼≽≠⩽⩾−–‐‑‒∗·⋅×’′]/y],
   ["comment", /#[^\r\n]*/y],
-  ["string", /["“][^"”\r\n]*["”]/y],
+  ["string", /["“”][^"”\r\n]*["”]|„[^"“”\r\n]*["“”]/y],
   ["stray", /[^]/uy],
 ];
 const SPACE = 32;
@@ -76,7 +82,7 @@ function matchEnd(pattern: RegExp, text: string, start: number): number {
 
 function spelling(kind: Token["kind"], raw: string): string {
   if (kind === "string") return raw.slice(1, -1);
-  return kind === "number" ? raw.replace("−", "-") : (SPELLINGS.get(raw) ?? raw);
+  return kind === "number" ? raw.replace(/[−–‐‑‒]/, "-") : (SPELLINGS.get(raw) ?? raw);
 }
 
 /** Never fails: what it cannot read becomes a `stray` token. The last token is `end`. */
