@@ -1,4 +1,4 @@
-import { commands, type ExtensionContext, window } from "vscode";
+import { commands, type ExtensionContext, window, workspace } from "vscode";
 import { createCommands } from "./commands";
 import { explain, EXPLAIN_COMMAND } from "./manual";
 import { ResultsPanel } from "./panel/results-panel";
@@ -21,6 +21,8 @@ export async function activate(context: ExtensionContext): Promise<void> {
     statusBar,
     panel,
     solveOnSave(solves),
+    workspace.onDidGrantWorkspaceTrust(() => server?.followTrust()),
+    workspace.onDidChangeWorkspaceFolders(() => server?.followTrust()),
     server.onNotification("slater/progress", (progress) => solves.showProgress(progress)),
     server.onNotification("slater/view", (view) => solves.showView(view)),
     commands.registerCommand("slater.showResults", () => panel.show()),

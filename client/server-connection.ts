@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { CancellationToken, Disposable } from "vscode";
+import { type CancellationToken, type Disposable, workspace } from "vscode";
 import { LanguageClient, TransportKind, WorkDoneProgress } from "vscode-languageclient/node";
 import {
   type DiagnoseResponse,
@@ -8,6 +8,7 @@ import {
   type Notifications,
   PROBLEM_LANGUAGES,
   type Requests,
+  UNTRUSTED_FOLDERS,
 } from "../server/protocol";
 import { linkThroughCommand } from "./manual";
 
@@ -16,15 +17,23 @@ export function lostResponse(error: unknown, version: number, cancelled = false)
   return { kind: "lost", version, cancelled, message: error instanceof Error ? error.message : String(error) };
 }
 
+/** What the server, and every process that it starts, must know about the workspace's trust. */
+function trustEnvironment(): Record<string, string> {
+  const folders = (workspace.workspaceFolders ?? []).map(({ uri }) => uri.fsPath);
+  return { [UNTRUSTED_FOLDERS]: workspace.isTrusted ? "" : JSON.stringify(folders) };
+}
+
 /** The language client, with Slater's own messages held to the types of the protocol module. */
 export class ServerConnection {
   private readonly client: LanguageClient;
+  /** The language client reads this at each start. */
+  private readonly launch = { env: trustEnvironment() };
 
   constructor(serverModule: string) {
     this.client = new LanguageClient(
       "slater",
       "Slater Language Server",
-      { module: serverModule, transport: TransportKind.ipc },
+      { module: serverModule, transport: TransportKind.ipc, options: this.launch },
       {
         // Not every scheme: the old side of a diff would report its problems too.
         documentSelector: ["file", "untitled"].flatMap((scheme) =>
@@ -39,6 +48,14 @@ export class ServerConnection {
   /** The language client shows a failure to start, and restarts a server that crashes. */
   start(): Promise<void> {
     return this.client.start();
+  }
+
+  /** Restarts the server if the folders that it may read have changed. */
+  async followTrust(): Promise<void> {
+    const env = trustEnvironment();
+    if (env[UNTRUSTED_FOLDERS] === this.launch.env[UNTRUSTED_FOLDERS]) return;
+    this.launch.env = env;
+    await this.client.restart();
   }
 
   async stop(): Promise<void> {

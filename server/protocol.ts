@@ -19,6 +19,8 @@ export const EXCHANGE_LANGUAGES: ReadonlyMap<string, "sdpa" | "cbf" | "mps" | "s
 ]);
 export const PROBLEM_LANGUAGES = [LANGUAGE_ID, ...EXCHANGE_LANGUAGES.keys()];
 
+export { UNTRUSTED_FOLDERS } from "../solver/base/limits";
+
 export interface InitializationOptions {
   /** The client has the commands that the code lenses name, and solves on save itself. */
   hasSolveCommands?: boolean;

@@ -1,6 +1,7 @@
 import { Emitter, type TextDocuments } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
 import { companionsOf } from "../solver/formats/smps/triple";
+import { isAllowed } from "../solver/formats/workspace";
 import { tokenize } from "../solver/language/syntax/tokens";
 import { dataFilesIn, stampOf } from "../solver/service/data-files";
 import { overviewOfExchange, overviewOfSource, type Overview } from "../solver/service/overview";
@@ -19,7 +20,7 @@ function entryFor(document: TextDocument): Entry {
   const path = documentPath(document.uri);
   // Stamped before they are read, so that a write during the check is not missed.
   const files = /\bread\s*\(/.test(text) ? dataFilesIn(tokenize(text), path) : [];
-  const stamps = files.map((file) => [file.path, stampOf(file.path)] as const);
+  const stamps = files.filter((file) => isAllowed(file.path)).map((file) => [file.path, stampOf(file.path)] as const);
   return { stamps, source: new Source(text, path) };
 }
 

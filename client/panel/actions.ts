@@ -1,5 +1,6 @@
 // What the panel's buttons do outside the panel.
 import { env, Range, Uri, ViewColumn, window, workspace } from "vscode";
+import { saveFile } from "../save-file";
 import { exportSolution, exportTable, EXTENSIONS } from "./export";
 import type { FromPage } from "./messages";
 import type { SolveRecord } from "./record";
@@ -47,6 +48,6 @@ export async function exportNumbers(
     defaultUri: folder && Uri.joinPath(folder, `${stem}.${EXTENSIONS[format]}`),
   });
   if (!target) return;
-  await workspace.fs.writeFile(target, Buffer.from(text));
+  await saveFile(target, text);
   window.setStatusBarMessage(`Saved ${what} as ${format}`, NOTICE_MILLISECONDS);
 }

@@ -17,3 +17,6 @@ export const LIMITS = {
   /** Steps of generators and entries of arrays computed while a model is built. */
   buildWork: 4e9,
 } as const;
+
+/** The environment variable that lists, in JSON, the only folders whose files a problem may name. */
+export const UNTRUSTED_FOLDERS = "SLATER_UNTRUSTED_FOLDERS";

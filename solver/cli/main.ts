@@ -1,4 +1,5 @@
 import { CommanderError } from "commander";
+import { isOutOfMemory, OUT_OF_MEMORY } from "../base/memory";
 import { FileError } from "../formats/text-file";
 import { printable } from "../report/printable";
 import { EXIT, UsageError } from "./exit-status";
@@ -7,6 +8,7 @@ import { createProgram } from "./program";
 function reportFailure(error: unknown): number {
   // Commander has printed its own message, or the help that was asked for.
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.invalid;
+  if (isOutOfMemory(error)) return reportFailure(new UsageError(OUT_OF_MEMORY));
   const isUsage = error instanceof UsageError || error instanceof FileError;
   const message = error instanceof Error ? error.message : String(error);
   process.stderr.write(`${isUsage ? "error" : "internal error"}: ${printable(message)}\n`);

@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import path from "node:path";
 import type { Finding, Location } from "../base/finding";
 import { FILE_START, InputError } from "../base/input-error";
+import { requireHeapRoom } from "../base/memory";
 import { quoted } from "../base/wording";
 import { lintFindings } from "../diagnose/lints";
 import { nonconvexFindings } from "../diagnose/nonconvex";
@@ -10,6 +11,7 @@ import { READERS, formatOfPath, type ReadFormat, type Format } from "../formats/
 import { partOfPath, readSmps } from "../formats/smps/triple";
 import { parseTable, type Table } from "../formats/table";
 import { FileError, readText } from "../formats/text-file";
+import { requireAllowed } from "../formats/workspace";
 import { structureOf } from "../forms/structure";
 import { analyse, type Analysis, type AnalysisOptions } from "../language/analyse";
 import { addGuessedFixes } from "../language/guessed-fixes";
@@ -31,6 +33,7 @@ const MOST_CACHED_NUMBERS = 2e7;
 const tables = new Map<string, { stamp: string; table: Table }>();
 
 function cachedTable(file: string, name: string): Table {
+  requireAllowed(file);
   let stamp = "";
   try {
     const { mtimeNs, ctimeNs, size } = statSync(file, { bigint: true });
@@ -165,6 +168,10 @@ function formatOf({ format, path: problemPath = "" }: CheckOptions): Format {
 /** Input to problem: all that happens before a method is chosen. */
 export function load(input: Input, options: CheckOptions, poll?: () => void, rules?: Rules): Loaded {
   const format = formatOf(options);
-  if (format !== "slater") return loadExchange(input, format, options, poll);
-  return loadLanguage(typeof input === "string" ? input : readUnpackedText(input.file), options, poll, rules);
+  const watch = (): void => {
+    requireHeapRoom();
+    poll?.();
+  };
+  if (format !== "slater") return loadExchange(input, format, options, watch);
+  return loadLanguage(typeof input === "string" ? input : readUnpackedText(input.file), options, watch, rules);
 }

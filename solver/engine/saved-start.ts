@@ -3,6 +3,7 @@ import path from "node:path";
 import { FILE_START, InputError } from "../base/input-error";
 import { counted, quoted } from "../base/wording";
 import { FileError, readText } from "../formats/text-file";
+import { requireAllowed } from "../formats/workspace";
 import { START_FROM, type KnownStart } from "../methods/pencil/options";
 import { columnOf, sizeOf, type Variable } from "../model/graph";
 import { describeConstraint, type Block, type Instance } from "../model/instance";
@@ -84,7 +85,9 @@ export function savedStart(instance: Instance, name: string, problemPath: string
   const at =
     instance.model.options.find((option) => option.name === START_FROM.name && option.value === name)?.at ?? FILE_START;
   try {
-    const saved: unknown = JSON.parse(readText(path.resolve(problemPath ? path.dirname(problemPath) : ".", name)));
+    const file = path.resolve(problemPath ? path.dirname(problemPath) : ".", name);
+    requireAllowed(file);
+    const saved: unknown = JSON.parse(readText(file));
     if (!isFields(saved) || !("formatVersion" in saved)) throw new SyntaxError();
     const values = savedValues(instance, saved);
     const x = (): Float64Array => {

@@ -6,6 +6,7 @@ import { listed } from "../../base/wording";
 import { fileSource, type ByteSource } from "../byte-source";
 import { inEitherLayout, MOST_WARNINGS, readMps } from "../exchange/read-mps";
 import { refusalToRead } from "../text-file";
+import { requireAllowed } from "../workspace";
 import type { SmpsProblem } from "./problem";
 import { readStoch } from "./read-stoch";
 import { readTime } from "./read-time";
@@ -80,6 +81,7 @@ export function readSmps(source: ByteSource, path: string | undefined, poll?: ()
   const reading = <Value>(part: Part, read: (source: ByteSource, file?: string) => Value): Value => {
     if (part === partOfPath(path)) return read(source);
     const file = companion(path, part);
+    requireAllowed(file);
     try {
       return read(fileSource(file), file);
     } catch (error) {
