@@ -41,7 +41,8 @@ export async function solveReal(reduced: Reduced, run: Run): Promise<Candidate> 
       return candidate;
     }
     const leans = x.some((value, j) => Math.abs(value) > radius / 2 && box.upper[j] - box.lower[j] === Infinity);
-    if (!isOpen || (kind === "solved" && !leans)) break;
+    // A barrier that stalls does no better in a wider box.
+    if (!isOpen || kind === "stalled" || (kind === "solved" && !leans)) break;
     stages.working.y.fill(0);
   }
   logTotals(run, stages);
