@@ -63,7 +63,7 @@ export function chooseMethod(id: string, problem: Problem, tol: number): Choice 
   if (!asked)
     throw new InputError(
       "no-method",
-      `This problem is valid, but no method of Slater takes it yet: ${description}.`,
+      `This problem is valid, but no method of Slater takes it: ${description}.`,
       at,
     );
   const fitting = METHODS.filter((method) => !refusalOf(method, problem));
@@ -73,7 +73,7 @@ export function chooseMethod(id: string, problem: Problem, tol: number): Choice 
           fitting.map((method) => quoted(method.id)),
           "or",
         )}.`
-      : "No other method takes it yet either.";
+      : "No other method takes it either.";
   throw new InputError(
     "method-does-not-fit",
     `${quoted(id)} does not take this problem: ${description}. ${others}`,

@@ -1,5 +1,6 @@
 import { readdirSync, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { isAllowed } from "../formats/workspace";
 import type { Token } from "../language/syntax/tokens";
 import type { Extent } from "./source";
 import { isSymbol } from "./syntax";
@@ -42,6 +43,7 @@ export function stampOf(path: string): string {
 
 /** What `read` could name in a folder. One that cannot be listed has nothing. */
 export function entriesOf(problemPath: string, folder: string): { name: string; isFolder: boolean }[] {
+    if (!isAllowed(beside(problemPath, folder))) return [];
   try {
     return readdirSync(beside(problemPath, folder), { withFileTypes: true })
       .filter(({ name }) => !/^\.|\.slater$|["”\r\n]/.test(name))
