@@ -14,6 +14,7 @@ const CASES = [
   ["var x >= 1 | minimize x | 1 <= 2 | x - x == 0 | x <= inf", 1],
   ["var x >= 1 | minimize x | 0 * x >= 1", "infeasible"],
   ["var x >= 1 | minimize x | x >= inf", "infeasible"],
+  ["var x >= 1 | minimize x | x * t <= -inf for t in [0, 1]", "infeasible"],
   ["var x in [2, 2] | minimize x^2", 4],
   ["var x | minimize x | x >= t * s for t in [2, 2], s in [0, 1]", 2],
   ["var x | minimize x | x >= sum(y) for y[8] in [1, 1]", 8],

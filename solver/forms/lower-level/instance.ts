@@ -97,6 +97,14 @@ export function isOpenBound({ cone, expression }: Requirement, entry: number): b
   return cone === "nonnegative" && constantTerm(expression, entry) === Infinity;
 }
 
+export const NEVER_MET = "has an infinite bound that nothing meets";
+
+export function isNeverMet({ expression }: Requirement): boolean {
+  for (let entry = 0; entry < sizeOf(expression); entry++)
+    if (constantTerm(expression, entry) === -Infinity) return true;
+  return false;
+}
+
 export function lowerLevelsOf(block: ContinuumBlock, x: Float64Array): LowerLevel[] {
   const { domain, constraint: owner } = block;
   const { variables, substitute, pieces } = indexAsVariables(domain, 0, x);

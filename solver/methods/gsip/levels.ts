@@ -1,5 +1,5 @@
 import { branchesOf } from "../../forms/lower-level/branches";
-import { indexAsVariables, isOpenBound } from "../../forms/lower-level/instance";
+import { NEVER_MET, indexAsVariables, isNeverMet, isOpenBound } from "../../forms/lower-level/instance";
 import type { Occurrence } from "../../forms/structure";
 import * as build from "../../model/build";
 import { sizeOf, type IndexDomain, type Node } from "../../model/graph";
@@ -65,6 +65,8 @@ export function obstacleIn(instance: Instance): Occurrence | undefined {
   if (cone)
     return { at: cone.at, description: `${describeConstraint(cone)} is an equality or a cone over its index set` };
   for (const { block, margin, slacks, equalities } of allLevels(instance)) {
+    if (isNeverMet(block))
+      return { at: block.constraint.at, description: `${describeConstraint(block.constraint)} ${NEVER_MET}` };
     const kink = kinkIn(margin) ?? kinkIn(slacks) ?? kinkIn(equalities);
     if (kink)
       return {

@@ -1,3 +1,4 @@
+import { NEVER_MET, isNeverMet } from "../../forms/lower-level/instance";
 import type { PartMaker } from "../../forms/parts";
 import type { Occurrence } from "../../forms/structure";
 import { dot } from "../../linalg/vector";
@@ -26,6 +27,7 @@ export function firstNonRobust({ blocks }: Instance): Occurrence | undefined {
     if (cone !== "nonnegative" || expression.degree === Degree.nonlinear)
       return { at: constraint.at, description: `${owner} ranges over a continuum, and is no linear inequality` };
     if (indexDegree(expression) > 1) return { at: constraint.at, description: `${owner} is not affine in its index` };
+    if (isNeverMet(block)) return { at: constraint.at, description: `${owner} ${NEVER_MET}` };
     if (!polytopesOf(block)) return { at: domain.at, description: `the index set of ${owner} is no bounded polytope` };
   }
   return undefined;
