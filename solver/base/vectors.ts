@@ -7,7 +7,11 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
 /** NaN if any entry is. */
 export function largestMagnitude(values: ArrayLike<number>): number {
   let largest = 0;
-  for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));
+  for (let i = 0; i < values.length; i++) {
+    const size = Math.abs(values[i]);
+    if (size > largest) largest = size;
+    else if (size !== size) return NaN;
+  }
   return largest;
 }
 

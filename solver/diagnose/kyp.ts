@@ -1,4 +1,5 @@
 // What there is to say of a KYP constraint: a mode that no input reaches, or what keeps the structure from being used.
+import { largestMagnitude } from "../base/vectors";
 import type { Finding } from "../base/finding";
 import { makeFinding } from "../base/input-error";
 import { brief, counted, listed, quoted } from "../base/wording";
@@ -7,7 +8,6 @@ import type { KypBlock } from "../forms/kyp/problem";
 import { kypOf, type KypSource, type NearMiss } from "../forms/kyp/recognise";
 import { isMultiplied, useOf } from "../forms/kyp/uses";
 import { uncontrollableModes, type UncontrollableMode } from "../linalg/control/modes";
-import { maxAbs } from "../linalg/vector";
 import type { Variable } from "../model/graph";
 import { describeIndices, type Instance } from "../model/instance";
 import { announceFlops } from "../model/work";
@@ -61,9 +61,9 @@ function describeMode({ real, imaginary, direction }: UncontrollableMode, firstS
 
 function modeFindings({ A, B, states, inputs }: KypBlock, { block, variable, signOfData }: KypSource): Finding[] {
   // Without inputs it is a Lyapunov inequality, in which nothing is meant to be controlled.
-  if (maxAbs(B) === 0) return [];
+  if (largestMagnitude(B) === 0) return [];
   announceFlops(FLOPS_FOR_MODES * states ** 3);
-  const rounding = ON_AXIS * maxAbs(A);
+  const rounding = ON_AXIS * largestMagnitude(A);
   const modes = uncontrollableModes(A, B, states, inputs)
     .filter(({ real }) => Number.isFinite(real))
     .map((mode) => ({ ...mode, real: Math.abs(mode.real) > rounding ? signOfData * mode.real : 0 }))

@@ -4,7 +4,7 @@ import { listed, quoted } from "../base/wording";
 import { variablesIn } from "../forms/chord";
 import { PartMaker } from "../forms/parts";
 import { Evaluator, bindingsAt } from "../model/evaluate";
-import { Degree,  type Node, type Variable } from "../model/graph";
+import { Degree, type Node, type Variable } from "../model/graph";
 import { senseOf, type Block, type Instance } from "../model/instance";
 import { announceEntries } from "../model/work";
 import { canBeScanned } from "../separation/region";

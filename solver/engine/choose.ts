@@ -61,11 +61,7 @@ export function chooseMethod(id: string, problem: Problem, tol: number): Choice 
   const nearest = asked ?? METHODS.reduce((best, method) => (handled(method) > handled(best) ? method : best));
   const { at, description } = refusalOf(nearest, problem) ?? { at: FILE_START, description: "" };
   if (!asked)
-    throw new InputError(
-      "no-method",
-      `This problem is valid, but no method of Slater takes it: ${description}.`,
-      at,
-    );
+    throw new InputError("no-method", `This problem is valid, but no method of Slater takes it: ${description}.`, at);
   const fitting = METHODS.filter((method) => !refusalOf(method, problem));
   const others =
     fitting.length > 0

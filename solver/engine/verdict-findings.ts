@@ -73,7 +73,11 @@ function verdictFindings(instance: Instance, verdict: Verdict, tol: number): Fin
   const doubts = verdict.point?.unproved.map(uncertified) ?? [];
   if (verdict.ray) return [...explainUnboundedness({ instance, verdict }), ...doubts];
   // Without its lower level, a point cannot be called feasible.
-  if (verdict.point?.unproved.some(({ block }) => needsLowerLevel(block)) && verdict.point.relativeViolation <= GRACE * tol) return doubts;
+  if (
+    verdict.point?.unproved.some(({ block }) => needsLowerLevel(block)) &&
+    verdict.point.relativeViolation <= GRACE * tol
+  )
+    return doubts;
   return verdict.status === "inaccurate" ? [inaccuracy(instance, verdict, tol), ...doubts] : doubts;
 }
 

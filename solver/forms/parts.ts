@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../base/vectors";
 import { InputError } from "../base/input-error";
-import { maxAbs } from "../linalg/vector";
 import { bindingsAt } from "../model/evaluate";
 import { Degree, sizeOf } from "../model/graph";
 import { describePlace, senseOf, type Block, type Instance } from "../model/instance";
@@ -89,7 +89,8 @@ export class PartMaker {
       block.expression.rows >= LEAST_BULK_ORDER
     ) {
       const bulk = lowerInBulk(block.expression, lowering);
-      if (Number.isFinite(maxAbs(bulk.b) + maxAbs(bulk.A.value))) return bulkPart(block, point, bulk);
+      if (Number.isFinite(largestMagnitude(bulk.b) + largestMagnitude(bulk.A.value)))
+        return bulkPart(block, point, bulk);
     }
     const isEntrywise = block.cone === "zero" || block.cone === "nonnegative";
     if (!isEntrywise || sizeOf(block.expression) === 1) entry = undefined;

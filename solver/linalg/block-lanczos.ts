@@ -1,10 +1,11 @@
+import { dot } from "../base/vectors";
 import { seededRandom } from "../base/random";
 import { multiplyInto } from "./dense";
 import { Arena } from "./kernels/arena";
 import { descendingEigen, orthonormalize } from "./orthonormal";
 import type { SymmetricOperator } from "./pencil/pencil";
 import { SparseOperator, type Filter } from "./sparse-operator";
-import { addScaled, dot, setScaled } from "./vector";
+import { addScaled, setScaled } from "./vector";
 
 export interface EigenRequest {
   readonly count: number;

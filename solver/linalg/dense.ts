@@ -1,9 +1,10 @@
 // Dense matrices are row-major Float64Arrays. Inputs are never changed; the `Into` forms write to storage given.
 // Arrays of an arena are used in place, and others are copied. The functions that return new arrays serve the model,
 // the checks and the proofs: they never fuse a product with a sum, so they give the same bits on every machine.
+import { largestMagnitude } from "../base/vectors";
 import { runtime, type Kernels } from "./kernels/runtime";
 import { openScratch, type Scratch } from "./kernels/scratch";
-import { maxAbs, setScaled } from "./vector";
+import { setScaled } from "./vector";
 
 /** From this order, a pass over a triangle in an arena is quicker in the kernels. */
 const KERNEL_ORDER = 16;
@@ -217,7 +218,7 @@ function decomposeWith(
   a: Float64Array,
   n: number,
 ): void {
-  const largest = maxAbs(a);
+  const largest = largestMagnitude(a);
   if (Number.isFinite(largest)) {
     const scratch = openScratch();
     const matrix = scratch.reserve(n * n);

@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../base/vectors";
 import { addGram, choleskyInto, multiplyInto, solveLower, solveLowerTransposed } from "./dense";
 import type { SparseMatrix } from "./sparse";
-import { addScaled, dot, maxAbs, setScaled } from "./vector";
+import { addScaled, setScaled } from "./vector";
 
 const DEPENDENT = 1e-11;
 const INCONSISTENT = 1e-9;
@@ -26,14 +27,14 @@ export class EliminatedRows {
       const entries = new Float64Array(n + 1 + rows.length);
       for (let p = A.start[row]; p < A.start[row + 1]; p++) entries[A.column[p]] = A.value[p];
       [entries[n], entries[n + 1 + k]] = [b[row], 1];
-      const size = maxAbs(entries.subarray(0, n));
+      const size = largestMagnitude(entries.subarray(0, n));
       let constantSize = Math.abs(b[row]);
       for (const pivot of this.pivots) {
         const share = entries[pivot.column];
         constantSize += Math.abs(share * pivot.entries[n]);
         if (share !== 0) addScaled(entries, -share, pivot.entries);
       }
-      const largest = maxAbs(entries.subarray(0, n));
+      const largest = largestMagnitude(entries.subarray(0, n));
       if (largest > DEPENDENT * size) this.addPivot(entries, largest);
       else if (Math.abs(entries[n]) > INCONSISTENT * Math.max(constantSize, size)) {
         const z = (this.contradiction = new Float64Array(A.rows));

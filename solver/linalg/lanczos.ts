@@ -1,5 +1,6 @@
+import { dot } from "../base/vectors";
 import { symmetricEigen, symmetricEigenvalues } from "./dense";
-import { addScaled, dot, setScaled } from "./vector";
+import { addScaled, setScaled } from "./vector";
 
 const MAX_STEPS = 48;
 const STEPS_PER_TEST = 8;

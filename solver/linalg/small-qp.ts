@@ -1,5 +1,5 @@
+import { dot } from "../base/vectors";
 import { cholesky, solveLower, solveLowerTransposed } from "./dense";
-import { dot } from "./vector";
 
 export interface SmallQpSolution {
   x: Float64Array;

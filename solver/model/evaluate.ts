@@ -94,10 +94,9 @@ export class Evaluator {
       }
       case "choice":
         return this.value(node.args[this.holds(node.condition) ? 0 : 1]);
-            case "sum":
+      case "sum":
         return sumOfTerms(node, (k) => this.value(node.args[k]));
       default:
-
         return applyOperation(
           node,
           node.args.map((arg) => this.value(arg)),

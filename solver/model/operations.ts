@@ -83,12 +83,11 @@ function announceOperation(node: Node): void {
 
 /** The value of a node that is a plain function of its arguments. Results may share storage: never write to one. */
 export function applyOperation(node: Node, args: readonly Float64Array[]): Float64Array {
-    if (node.op === "sum") return sumOfTerms(node, (k) => args[k]);
+  if (node.op === "sum") return sumOfTerms(node, (k) => args[k]);
   const [a, b] = args;
   const [first] = node.args;
   announceOperation(node);
   switch (node.op) {
-
     case "binary":
       return entrywise(sizeOf(node), a, b, BINARY_VALUE[node.fn]);
     case "apply":

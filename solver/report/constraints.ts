@@ -8,7 +8,9 @@ const MAX_ACTIVE_POINTS = 24;
 const NEGLIGIBLE_DUAL = 1e-6;
 
 function placeOf(at: ActivePoint["at"]): string {
-  return Object.entries(at).map(([index, value]) => `${index} = ${formatInline(value)}`).join(", ");
+  return Object.entries(at)
+    .map(([index, value]) => `${index} = ${formatInline(value)}`)
+    .join(", ");
 }
 
 function activePointLines(points: ActivePoint[]): string[] {

@@ -32,7 +32,9 @@ export function indexVariables({ symbols }: IndexDomain, first = 0): Variable[] 
 
 /** Copies of expressions in which the indices are variables, so that their curvature in the index can be told. */
 export function indicesAsVariables(domain: IndexDomain): (node: Node) => Node {
-  const standIns = new Map(indexVariables(domain).map((variable, k) => [domain.symbols[k], build.variableNode(variable)]));
+  const standIns = new Map(
+    indexVariables(domain).map((variable, k) => [domain.symbols[k], build.variableNode(variable)]),
+  );
   return build.substitution((node) => (node.op === "index" ? standIns.get(node.symbol) : undefined));
 }
 

@@ -233,7 +233,7 @@ export function spreadPoints(
   spacing = (fraction: number): number => fraction,
 ): Float64Array[] {
   if (!canBeScanned(domain)) return [];
- return piecesOf(domain).flatMap((piece) => {
+  return piecesOf(domain).flatMap((piece) => {
     // An unbounded side is sampled over its first few units, where the data usually lives.
     const lower = piece.lower.map((end, i) => (end > -Infinity ? end : Math.min(piece.upper[i], 0) - 8));
     const upper = piece.upper.map((end, i) => (end < Infinity ? end : Math.max(lower[i], 0) + 8));

@@ -43,7 +43,7 @@ export function stampOf(path: string): string {
 
 /** What `read` could name in a folder. One that cannot be listed has nothing. */
 export function entriesOf(problemPath: string, folder: string): { name: string; isFolder: boolean }[] {
-    if (!isAllowed(beside(problemPath, folder))) return [];
+  if (!isAllowed(beside(problemPath, folder))) return [];
   try {
     return readdirSync(beside(problemPath, folder), { withFileTypes: true })
       .filter(({ name }) => !/^\.|\.slater$|["”\r\n]/.test(name))

@@ -4,7 +4,13 @@ import { Evaluator, bindingsAt, zeroPoint } from "../model/evaluate";
 import type { Block, Supremum } from "../model/instance";
 import { Magnitudes, VARIABLE_SIZES, smallerNonzero } from "../model/magnitude";
 import { spreadPoints, type Peak } from "../separation/scan";
-import { isOverContinuum, needsLowerLevel, violationNode, violationScanner, type ContinuumBlock } from "../separation/violation";
+import {
+  isOverContinuum,
+  needsLowerLevel,
+  violationNode,
+  violationScanner,
+  type ContinuumBlock,
+} from "../separation/violation";
 
 /** How far a block fails at one place. */
 export interface Shortfall {
@@ -154,7 +160,7 @@ export function typicalSize(block: ContinuumBlock, unknowns: number): number {
 /** The peaks of a block's violation that may be positive, and in any case its highest. None where no scan will do. */
 export function peaksOf(block: ContinuumBlock, x: Float64Array, density = FINE_SCAN): Peak[] {
   if (needsLowerLevel(block)) return [];
- return violationScanner(block, density).peaks(x, 0, 1e-15 * Math.min(1, typicalSize(block, x.length)));
+  return violationScanner(block, density).peaks(x, 0, 1e-15 * Math.min(1, typicalSize(block, x.length)));
 }
 
 /** Holds the highest of the given peaks against the model's own graph. */

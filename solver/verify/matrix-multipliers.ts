@@ -1,8 +1,9 @@
 // Weak duality where some matrix inequalities are no rows of a cone program. Their part of the Lagrangian comes from
 // adjoint passes over the model's own graph, so it rests on nothing that a method has recognised in them.
+import { dot, largestMagnitude } from "../base/vectors";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import { cholesky, symmetricEigenvalues } from "../linalg/dense";
-import { addScaled, dot, maxAbs } from "../linalg/vector";
+import { addScaled } from "../linalg/vector";
 import { AffinePasses } from "../model/affine-passes";
 import { Degree, sizeOf } from "../model/graph";
 import type { Block, Instance } from "../model/instance";
@@ -15,7 +16,7 @@ import { isContradiction } from "./pencil/examination";
 /** Symmetric, and lifted into the cone. Each row is lifted on the scale of its own diagonal entry if that will do. */
 function intoCone(given: Float64Array, order: number): Float64Array {
   const Z = given.map((value, k) => (value + given[(k % order) * order + Math.floor(k / order)]) / 2);
-  const isZeroRow = (i: number): boolean => maxAbs(Z.subarray(i * order, (i + 1) * order)) === 0;
+  const isZeroRow = (i: number): boolean => largestMagnitude(Z.subarray(i * order, (i + 1) * order)) === 0;
   const trial = Z.slice();
   for (let i = 0; i < order; i++) trial[i * (order + 1)] = isZeroRow(i) ? 1 : (1 + 1e-13) * Z[i * (order + 1)];
   const isInside = cholesky(trial, order) !== undefined;
@@ -40,8 +41,8 @@ function pulled(instance: Instance, evidence: MatrixEvidence, passes: AffinePass
     !block.domain &&
     block.expression.degree !== Degree.nonlinear &&
     values.length === sizeOf(block.expression) &&
-    Number.isFinite(maxAbs(values));
-  if (!matrices.every(isUsable) || !Number.isFinite(maxAbs(evidence.z))) return undefined;
+    Number.isFinite(largestMagnitude(values));
+  if (!matrices.every(isUsable) || !Number.isFinite(largestMagnitude(evidence.z))) return undefined;
   const count = conic.c.length;
   const [sums, terms] = [new Float64Array(count + 1), new Float64Array(count + 1)];
   const inside = matrices.map(({ block, values }) => ({ block, values: intoCone(values, block.expression.rows) }));

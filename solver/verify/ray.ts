@@ -168,7 +168,13 @@ export function farPoints(from: Assessment, ray: Float64Array): Float64Array[] {
   return LOWER_LEVEL_REACHES.map((reach) => moved(from.x, reach * length, ray));
 }
 
-export function survivesLowerLevels(instance: Instance, from: Assessment, ray: Float64Array, { farCases }: Candidate, tol: number): boolean {
+export function survivesLowerLevels(
+  instance: Instance,
+  from: Assessment,
+  ray: Float64Array,
+  { farCases }: Candidate,
+  tol: number,
+): boolean {
   if (!instance.blocks.some(needsLowerLevel)) return true;
   let last = from.cost;
   return farPoints(from, ray).every((x, k) => {
@@ -177,6 +183,10 @@ export function survivesLowerLevels(instance: Instance, from: Assessment, ray: F
     last = cost;
     // The stand-in of a supremum is settled only here, so the finite constraints that read it are judged again.
     const judged = shortfalls.filter(({ block }) => needsLowerLevel(block) || block.expression.hasSupremum);
-    return gains && !unproved.some(({ block }) => needsLowerLevel(block)) && judged.every(({ relative }) => relative <= FAR_VIOLATION);
+    return (
+      gains &&
+      !unproved.some(({ block }) => needsLowerLevel(block)) &&
+      judged.every(({ relative }) => relative <= FAR_VIOLATION)
+    );
   });
 }

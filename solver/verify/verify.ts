@@ -1,10 +1,9 @@
 import type { Status } from "../base/result";
 import { runToEnd } from "../base/steps";
-import { largestMagnitude } from "../base/vectors";
+import { dot, largestMagnitude } from "../base/vectors";
 import { bendingOf } from "../forms/program/bending";
 import { multipliersOf, type Multiplier } from "../forms/program/multipliers";
 import type { Program } from "../forms/program/program";
-import { dot } from "../linalg/vector";
 import { Evaluator, zeroPoint } from "../model/evaluate";
 import type { Block, Instance } from "../model/instance";
 import { integerColumns, withWholeEntries } from "../model/integers";

@@ -96,7 +96,7 @@ for (const page of PAGES) {
     const state = { folder: newFolder() };
     it.each(blocks)("the $tag block at line $line", async (block) => {
       // A bare block that starts with the command can only be a shell's.
-      const tag = block.tag || (/^(\w+=\S+ )?slater (solve|check|convert) /.test(block.text) ? "sh" : "");
+      const { tag } = block;
       expect(Object.keys(RUNNERS), "docs/extending.md lists the tags").toContain(tag);
       await RUNNERS[tag](block, state);
     });

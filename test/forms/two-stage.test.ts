@@ -1,8 +1,8 @@
+import { dot } from "../../solver/base/vectors";
 import { expect, test } from "vitest";
 import { drawsOf } from "../../solver/forms/two-stage/draws";
 import { twoStageOf, unknownsAt } from "../../solver/forms/two-stage/pose";
 import { multiplySparse, sparseFromDense } from "../../solver/linalg/sparse";
-import { dot } from "../../solver/linalg/vector";
 import { solve } from "../../solver/index";
 import { methodOnTwoStage } from "../../solver/methods/two-stage/on-model";
 import { delegating } from "../../solver/engine/stages";

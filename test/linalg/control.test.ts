@@ -1,3 +1,4 @@
+import { largestMagnitude } from "../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
 import { identity, symmetrize, transposed } from "../../solver/linalg/control/kernels";
 import { solveLu } from "../../solver/linalg/control/lu";
@@ -10,7 +11,6 @@ import { eigenvalues, realSchur } from "../../solver/linalg/control/schur";
 import type { RealSchur, RiccatiEquation, RiccatiOutcome } from "../../solver/linalg/control/types";
 import { multiply } from "../../solver/linalg/dense";
 import { kernelMemoryBytes } from "../../solver/linalg/kernels/runtime";
-import { maxAbs } from "../../solver/linalg/vector";
 import * as scipy from "./control-scipy";
 
 let seed = 7;
@@ -18,7 +18,7 @@ const draw = () => (seed = (seed * 48271) % 2147483647) / 2 ** 30 - 1;
 const matrix = (rows: number, cols: number, entry: (i: number, j: number) => number = draw) =>
   Float64Array.from({ length: rows * cols }, (_, k) => entry(Math.floor(k / cols), k % cols));
 const of = (...values: number[]) => Float64Array.from(values);
-const distance = (a: Float64Array, b: Float64Array) => maxAbs(a.map((value, k) => value - b[k]));
+const distance = (a: Float64Array, b: Float64Array) => largestMagnitude(a.map((value, k) => value - b[k]));
 const similar = (Q: Float64Array, A: Float64Array, n: number) =>
   multiply(multiply(Q, A, n, n, n), transposed(Q, n, n), n, n, n);
 const rotation = (n: number) => realSchur(matrix(n, n), n).Q;
@@ -41,9 +41,9 @@ function solved(outcome: RiccatiOutcome) {
 }
 
 function expectSchurOf(A: Float64Array, { order: n, T, Q, imaginary }: RealSchur) {
-  expect(distance(similar(Q, T, n), A)).toBeLessThanOrEqual(1e-14 * n * maxAbs(A));
+  expect(distance(similar(Q, T, n), A)).toBeLessThanOrEqual(1e-14 * n * largestMagnitude(A));
   expect(distance(similar(Q, identity(n), n), identity(n))).toBeLessThan(1e-13);
-  expect(maxAbs(matrix(n, n, (i, j) => (i > j + Number(imaginary[j] > 0) ? T[i * n + j] : 0)))).toBe(0);
+  expect(largestMagnitude(matrix(n, n, (i, j) => (i > j + Number(imaginary[j] > 0) ? T[i * n + j] : 0)))).toBe(0);
 }
 
 const KINDS: Record<string, (n: number) => Float64Array> = {
@@ -92,7 +92,7 @@ describe("the real Schur form", () => {
     expect(reordered(realSchur(A, 5), () => true).real.every(Number.isNaN)).toBe(true);
     expect(eigenvalues(A, 5).real.every(Number.isNaN)).toBe(true);
     expect(solveRiccati(regulator(A, matrix(5, 1), 5, 1), "stabilizing").kind).toBe("singular");
-    expect(maxAbs(new FrequencyResponse(A, matrix(5, 1), 5, 1).at(1).real)).toBeNaN();
+    expect(largestMagnitude(new FrequencyResponse(A, matrix(5, 1), 5, 1).at(1).real)).toBeNaN();
   });
 });
 
@@ -156,7 +156,7 @@ describe("the Riccati solver", () => {
       const { P, gain, closedLoop } = solved(pair[which]);
       expect(distance(scaled(P, 4, -1, -1), scipy[which])).toBeLessThan(1e-10);
       const loop = multiply(B, gain, 4, 2, 4).map((value, k) => A[k] - value);
-      expect(distance(similar(closedLoop.Q, closedLoop.T, 4), loop)).toBeLessThan(1e-12 * maxAbs(loop));
+      expect(distance(similar(closedLoop.Q, closedLoop.T, 4), loop)).toBeLessThan(1e-12 * largestMagnitude(loop));
     }
   });
 
@@ -183,7 +183,7 @@ describe("the Riccati solver", () => {
 
   it("gives zero when nothing is weighted", () => {
     const equation = regulator(stable(100), matrix(100, 1), 100, 1, new Float64Array(1e4));
-    expect(maxAbs(solved(solveRiccati(equation, "stabilizing")).P)).toBe(0);
+    expect(largestMagnitude(solved(solveRiccati(equation, "stabilizing")).P)).toBe(0);
   });
 
   it("stabilizes undamped and repeated modes", () => {
@@ -243,7 +243,7 @@ describe("uncontrollable modes", () => {
     expect(
       distance(
         modes[0].direction,
-        sizes.map((size) => size / maxAbs(sizes)),
+        sizes.map((size) => size / largestMagnitude(sizes)),
       ),
     ).toBeLessThan(1e-9);
   });

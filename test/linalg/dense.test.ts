@@ -1,3 +1,4 @@
+import { dot } from "../../solver/base/vectors";
 import fc from "fast-check";
 import { CholeskyDecomposition, EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
@@ -14,7 +15,6 @@ import { kernelMemoryBytes, releaseKernelMemory } from "../../solver/linalg/kern
 import { Lanczos } from "../../solver/linalg/lanczos";
 import { packSymmetric, unpackSymmetric } from "../../solver/linalg/packed";
 import { PivotedQr } from "../../solver/linalg/qr";
-import { dot } from "../../solver/linalg/vector";
 import { expectClose, matrix, symmetric } from "./matrices";
 import { Random } from "./random";
 

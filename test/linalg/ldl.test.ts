@@ -1,8 +1,8 @@
+import { largestMagnitude } from "../../solver/base/vectors";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { multiply, symmetricEigenvalues } from "../../solver/linalg/dense";
 import { SparseLdl } from "../../solver/linalg/ldl";
-import { maxAbs } from "../../solver/linalg/vector";
 import { Random } from "./random";
 
 describe("sparse LDL", () => {
@@ -26,7 +26,7 @@ describe("sparse LDL", () => {
       const x = random.vector(n);
       const solved = multiply(dense, x, n, n, 1);
       ldl.solve(solved);
-      expect(maxAbs(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-12);
+      expect(largestMagnitude(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-12);
     };
     fc.assert(fc.property(fc.integer(), fc.nat(200), fc.integer({ min: 1, max: 30 }), check), { seed: 1, numRuns: 60 });
   });
@@ -54,7 +54,7 @@ describe("sparse LDL", () => {
         if (i !== j) solved[j] += value * x[i];
       }
       ldl.solve(solved);
-      expect(maxAbs(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-11);
+      expect(largestMagnitude(solved.map((entry, i) => entry - x[i]))).toBeLessThan(1e-11);
     }
   });
 

@@ -1,7 +1,7 @@
+import { largestMagnitude } from "../../solver/base/vectors";
 import { Matrix } from "ml-matrix";
 import { expect } from "vitest";
 import { mirrorLower } from "../../solver/linalg/dense";
-import { maxAbs } from "../../solver/linalg/vector";
 import type { Random } from "./random";
 
 export const matrix = (a: Float64Array, rows: number, cols: number): Matrix =>
@@ -10,7 +10,7 @@ export const matrix = (a: Float64Array, rows: number, cols: number): Matrix =>
 export function expectClose(actual: Float64Array, expected: Matrix | ArrayLike<number>, tolerance = 1e-11): void {
   const entries = expected instanceof Matrix ? expected.to1DArray() : expected;
   expect(actual.length).toBe(entries.length);
-  expect(maxAbs(actual.map((value, i) => value - entries[i]))).toBeLessThan(tolerance);
+  expect(largestMagnitude(actual.map((value, i) => value - entries[i]))).toBeLessThan(tolerance);
 }
 
 export function symmetric(random: Random, n: number, shift = 0): Float64Array {

@@ -1,7 +1,7 @@
+import { largestMagnitude } from "../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
 import { solve } from "../../solver/index";
 import { symmetricEigenvalues } from "../../solver/linalg/dense";
-import { maxAbs } from "../../solver/linalg/vector";
 import { pose } from "../../solver/methods/pencil/on-model";
 import { AffineSet } from "../../solver/methods/spectral-bundle-primal/affine-set";
 import { BlockProblem } from "../../solver/methods/spectral-bundle-primal/blocks";
@@ -28,7 +28,7 @@ function steps(count, settings) {
   return Array.from({ length: count }, () => {
     bundle.step();
     const { centre, penalty } = bundle;
-    const excess = maxAbs(set.problem.apply(centre.matrix).map((entry, i) => entry - problem.rest.c[i]));
+    const excess = largestMagnitude(set.problem.apply(centre.matrix).map((entry, i) => entry - problem.rest.c[i]));
     return { value: bundle.penalized(centre), least: symmetricEigenvalues(centre.matrix, 20)[0], excess, penalty };
   });
 }

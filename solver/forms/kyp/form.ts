@@ -1,10 +1,11 @@
 // From the patterns that were found to a KYP problem, and back.
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { Location } from "../../base/finding";
 import { quoted } from "../../base/wording";
 import type { Pencil, StructuredMatrix } from "../../linalg/pencil/pencil";
 import { pencilOf } from "../../linalg/pencil/structured";
 import { submatrix, type SparseMatrix } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { AffinePasses } from "../../model/affine-passes";
 import { variableValue } from "../../model/evaluate";
 import type { Variable } from "../../model/graph";
@@ -122,7 +123,7 @@ export function kypFormOf(instance: Instance, found: readonly Found[], passes: A
   let { constant } = conic;
   for (const own of found) {
     const { variable, block, pattern, writtenSign } = own;
-    if (!Number.isFinite(maxAbs(passes.constants.value(block.expression))))
+    if (!Number.isFinite(largestMagnitude(passes.constants.value(block.expression))))
       return { at: block.constraint.at, reason: `a number beside ${quoted(variable.name)} is not finite` };
     const cost = costOf(variable, conic);
     const reading = new Reader(own, instance, passes).read(cost, at);

@@ -1,9 +1,10 @@
 // A Riccati solution meets its inequality with equality. A step along a Lyapunov solution takes it inside.
+import { dot } from "../../base/vectors";
 import { identity, product, transposed } from "../../linalg/control/kernels";
 import { solveLu } from "../../linalg/control/lu";
 import { solveLyapunov } from "../../linalg/control/lyapunov";
 import { realSchur } from "../../linalg/control/schur";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { Evaluator } from "../../model/evaluate";
 import type { KypForm, KypSource } from "./form";
 import type { KypBlock } from "./problem";

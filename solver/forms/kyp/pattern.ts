@@ -1,6 +1,6 @@
 // Reads A and B off a linear map of P, by evaluating it at three matrices.
+import { largestMagnitude } from "../../base/vectors";
 import { multiply } from "../../linalg/dense";
-import { maxAbs } from "../../linalg/vector";
 import { announceEntries, announceFlops } from "../../model/work";
 
 /** The map is [A'P + PA, PB; B'P, 0], once its rows and columns are taken in the order of `rows`. */
@@ -65,7 +65,7 @@ function agrees({ rows, A, B }: Pattern, n: number, P: Float64Array, image: Floa
 }
 
 function isSymmetric(matrix: Float64Array, order: number): boolean {
-  const allowed = 1e-9 * maxAbs(matrix);
+  const allowed = 1e-9 * largestMagnitude(matrix);
   for (let i = 0; i < order; i++)
     for (let j = 0; j < i; j++) if (Math.abs(matrix[i * order + j] - matrix[j * order + i]) > allowed) return false;
   return true;

@@ -1,10 +1,11 @@
 // Whether the KYP problem has the user's P or its negative, and which limit on P it has to keep.
+import { largestMagnitude } from "../../base/vectors";
 import type { Location } from "../../base/finding";
 import { quoted } from "../../base/wording";
 import { uncontrollableModes } from "../../linalg/control/modes";
 import { eigenvalues } from "../../linalg/control/schur";
 import { cholesky } from "../../linalg/dense";
-import { addScaled, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { AffinePasses } from "../../model/affine-passes";
 import { variableValue } from "../../model/evaluate";
 import type { Variable } from "../../model/graph";
@@ -18,7 +19,7 @@ const ON_AXIS = 1e-10;
 const EIGENVALUE_FLOPS = 30;
 
 function isSemidefinite(matrix: Float64Array, n: number, sign: number): boolean {
-  const size = maxAbs(matrix);
+  const size = largestMagnitude(matrix);
   if (size === 0) return true;
   announceFlops(n ** 3 / 3);
   const lifted = matrix.map((value, k) => (sign * value) / size + (k % (n + 1) === 0 ? 1e-14 * n : 0));
@@ -67,7 +68,7 @@ export class Reader {
     if (this.stable !== undefined) return this.stable;
     announceFlops(EIGENVALUE_FLOPS * this.n ** 3);
     const { real, imaginary } = eigenvalues(this.found.pattern.A, this.n);
-    const least = ON_AXIS * Math.max(maxAbs(real), maxAbs(imaginary));
+    const least = ON_AXIS * Math.max(largestMagnitude(real), largestMagnitude(imaginary));
     return (this.stable = [1, -1].find((sign) => real.every((part) => sign * part < -least)) ?? 0);
   }
 
@@ -101,7 +102,7 @@ export class Reader {
     const changeBy = (variable: Variable, step: Float64Array): Float64Array =>
       this.corner(passes.forward(expression, variable, step));
     const constant = this.corner(passes.constants.value(expression));
-    if (maxAbs(edge) > 0) addScaled(constant, 1, changeBy(found.variable, edge));
+    if (largestMagnitude(edge) > 0) addScaled(constant, 1, changeBy(found.variable, edge));
     if (!isSemidefinite(constant, n, -1) || this.stableSign() !== -Math.sign(factor)) return false;
     for (const variable of variablesIn([expression])) {
       for (let k = 0; variable !== found.variable && k < variable.count; k++) {

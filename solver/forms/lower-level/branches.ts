@@ -29,7 +29,13 @@ function ofSum(terms: readonly Term[]): Node[] | undefined {
       (heads, list, k) => (list ?? [whole(terms[k])]).flatMap((next) => heads.map((head) => [...head, next])),
       [[]],
     )
-    .map((parts) => build.sum(parts, parts.map(() => 1), at));
+    .map((parts) =>
+      build.sum(
+        parts,
+        parts.map(() => 1),
+        at,
+      ),
+    );
 }
 
 function ofLargest(terms: readonly Term[]): Node[] {

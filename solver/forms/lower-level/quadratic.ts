@@ -43,7 +43,10 @@ export function quadraticLevel({ table, cost, parts, box }: PosedLevel): Quadrat
   );
   const region = {
     ...box,
-    rows: sparseFromForms(rows.map(({ form }) => form), n),
+    rows: sparseFromForms(
+      rows.map(({ form }) => form),
+      n,
+    ),
     rowLower: Float64Array.from(rows, ({ form }) => -form.constant),
     rowUpper: Float64Array.from(rows, ({ form, isEquality }) => (isEquality ? -form.constant : Infinity)),
   };

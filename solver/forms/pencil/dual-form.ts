@@ -1,11 +1,11 @@
 // The direct route for semidefinite variables X and scalars u under linear rows <A, X> + a'u + b. The unknowns y are
 // the multipliers of the rows, and each X is the dual matrix of a block C - Σ y A.
+import { largestMagnitude } from "../../base/vectors";
 import type { Location } from "../../base/finding";
 import { isFinitePencil } from "../../linalg/pencil/sizes";
 import { pencilOf } from "../../linalg/pencil/structured";
 import type { StructuredMatrix } from "../../linalg/pencil/pencil";
 import { SparseBuilder, transposeSparse } from "../../linalg/sparse";
-import { maxAbs } from "../../linalg/vector";
 import { nodeCount } from "../../model/build";
 import { Degree, sizeOf, type Variable } from "../../model/graph";
 import { senseOf, type Block, type Instance } from "../../model/instance";
@@ -171,7 +171,10 @@ export function dualFormOf(instance: Instance): DualForm | undefined {
   });
   const { A, b, c, constant } = withoutMatrices;
   // The route by rows says where such a number is, and knows that a bound may be infinite.
-  if (!blocks.every(isFinitePencil) || !Number.isFinite(maxAbs(A.value) + maxAbs(b) + maxAbs(c) + constant))
+  if (
+    !blocks.every(isFinitePencil) ||
+    !Number.isFinite(largestMagnitude(A.value) + largestMagnitude(b) + largestMagnitude(c) + constant)
+  )
     return undefined;
   return { side: "dual", problem: { rest, blocks, userSide: "dual" }, matrices, withoutMatrices, linear, ...layout };
 }

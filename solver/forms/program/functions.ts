@@ -1,8 +1,9 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { calculusOf, type Calculus } from "./calculus";
 import type { Program } from "./program";
 import { hessianOf } from "./to-conic";
 import { addSparseProduct, type SparseMatrix } from "../../linalg/sparse";
-import { dot, maxAbs, setScaled } from "../../linalg/vector";
+import { setScaled } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
 
 /** An atom's node comes right after those of its arguments. */
@@ -139,7 +140,7 @@ export class ProgramFunctions {
     const quadratic = P ? dot(this.quadraticSlope, x) / 2 : 0;
     this.objective = values[this.objectiveNode] + quadratic;
     this.objectiveSize = sizes[this.objectiveNode] + Math.abs(quadratic);
-    return Number.isFinite(this.objective + maxAbs(this.rows));
+    return Number.isFinite(this.objective + largestMagnitude(this.rows));
   }
 
   /** At the point last evaluated. False if a slope is infinite or undefined. */
@@ -150,7 +151,7 @@ export class ProgramFunctions {
     this.objectiveGradient.set(this.quadraticSlope);
     for (let p = start[this.objectiveNode]; p < start[this.objectiveNode + 1]; p++)
       this.objectiveGradient[column[p]] += value[p];
-    return Number.isFinite(maxAbs(value.subarray(start[this.objectiveNode])));
+    return Number.isFinite(largestMagnitude(value.subarray(start[this.objectiveNode])));
   }
 
   /** Sets `terms` to the Hessian of objective - z'rows, without P, at the point last differentiated. */

@@ -68,7 +68,7 @@ export function equivalentOf(original: Instance, draws: Draws): Equivalent {
     const data = new Evaluator(new Float64Array(0), draws.bindings(s));
     const copy: (node: Node) => Node = build.substitution((node) => {
       if (!node.perScenario) return shared(node);
-            if (node.op === "variable") {
+      if (node.op === "variable") {
         const variable = own.get(node.variable);
         // Left as it is, it would be one decision for all scenarios.
         if (!variable) throw new Error(`${node.variable.name} is not among the model's recourse variables`);

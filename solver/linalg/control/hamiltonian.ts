@@ -1,4 +1,4 @@
-import { maxAbs } from "../vector";
+import { largestMagnitude } from "../../base/vectors";
 import { balance } from "./balance";
 import { powerOfTwo, product, symmetrize } from "./kernels";
 import { solveLu } from "./lu";
@@ -28,7 +28,7 @@ export class Hamiltonian {
     const both = Float64Array.of(...this.scales, ...this.scales.map((scale) => 1 / scale));
     for (let i = 0, k = 0; i < 2 * n; i++) for (let j = 0; j < 2 * n; j++) H[k++] *= both[j] / both[i];
     this.schur = realSchur(H, 2 * n);
-    this.size = maxAbs(this.schur.T);
+    this.size = largestMagnitude(this.schur.T);
   }
 
   /** Eigenvalues off the axis come in pairs mirrored in it, so one without a partner lies on it. */
@@ -95,7 +95,7 @@ function symplecticScales(H: Float64Array, n: number): Float64Array {
   const blockRows = (top: number, left: number): Float64Array[] =>
     Array.from({ length: n }, (_, i) => copy.subarray(2 * n * (top + i) + left, 2 * n * (top + i) + left + n));
   const [upper, lower] = [blockRows(0, n), blockRows(n, 0)];
-  const [above, below] = [upper, lower].map((rows) => Math.max(...rows.map(maxAbs)));
+  const [above, below] = [upper, lower].map((rows) => Math.max(...rows.map(largestMagnitude)));
   const ratio = below > 0 ? powerOfTwo(Math.sqrt(above / below)) : 1;
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < n; j++) {

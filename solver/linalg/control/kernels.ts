@@ -20,7 +20,14 @@ export function openKernels(): { scratch: Scratch; kernels: ControlKernels } {
 }
 
 /** (m by k) times (k by n), on the fastest kernels. */
-export function product(a: Float64Array, b: Float64Array, m: number, k: number, n: number, stored?: Transposed): Float64Array {
+export function product(
+  a: Float64Array,
+  b: Float64Array,
+  m: number,
+  k: number,
+  n: number,
+  stored?: Transposed,
+): Float64Array {
   const out = new Float64Array(m * n);
   multiplyInto(out, a, b, m, k, n, stored);
   return out;
@@ -36,7 +43,8 @@ export function transposed(a: Float64Array, rows: number, cols: number): Float64
 }
 
 export function symmetrize(a: Float64Array, n: number): Float64Array {
-  for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) a[i * n + j] = a[j * n + i] = (a[i * n + j] + a[j * n + i]) / 2;
+  for (let i = 0; i < n; i++)
+    for (let j = 0; j < i; j++) a[i * n + j] = a[j * n + i] = (a[i * n + j] + a[j * n + i]) / 2;
   return a;
 }
 

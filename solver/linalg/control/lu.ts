@@ -1,4 +1,4 @@
-import { maxAbs } from "../vector";
+import { largestMagnitude } from "../../base/vectors";
 import { openKernels } from "./kernels";
 
 /** inverse(A) B for B of n by m, with partial pivoting. Undefined if a pivot is zero or the result is not finite. */
@@ -14,5 +14,5 @@ export function solveLu(A: Float64Array, B: Float64Array, n: number, m: number):
   if (!kernels.solveAugmented(address, n, m)) return undefined;
   const X = new Float64Array(n * m);
   for (let i = 0; i < n; i++) X.set(rows.subarray(i * width + n, (i + 1) * width), i * m);
-  return Number.isFinite(maxAbs(X)) ? X : undefined;
+  return Number.isFinite(largestMagnitude(X)) ? X : undefined;
 }

@@ -1,4 +1,5 @@
-import { addScaled, dot, maxAbs, setScaled } from "../vector";
+import { dot, largestMagnitude } from "../../base/vectors";
+import { addScaled, setScaled } from "../vector";
 import { balance } from "./balance";
 import { identity, powerOfTwo, product, transposed } from "./kernels";
 import { quotient } from "./response";
@@ -25,10 +26,10 @@ const length = (x: Float64Array): number => Math.sqrt(dot(x, x));
  * left eigenvectors show those that rounding hides from it.
  */
 export function uncontrollableModes(A: Float64Array, B: Float64Array, n: number, m: number): UncontrollableMode[] {
-  if (!Number.isFinite(maxAbs(A) + maxAbs(B))) return [];
+  if (!Number.isFinite(largestMagnitude(A) + largestMagnitude(B))) return [];
   const balanced = A.slice(0, n * n);
   const scales = balance(balanced, n);
-  const unit = powerOfTwo(maxAbs(balanced));
+  const unit = powerOfTwo(largestMagnitude(balanced));
   setScaled(balanced, 1 / unit, balanced);
   const inputs = rowsOf(transposed(B, n, m), m, n).map((b) => normalized(b.map((value, i) => value / scales[i])));
   const { basis, reached } = staircase(balanced, inputs, n);
@@ -45,7 +46,7 @@ export function uncontrollableModes(A: Float64Array, B: Float64Array, n: number,
     const margin = reach / Math.hypot(length(re), length(im));
     if (k < reached && !(margin <= NEGLIGIBLE / 100)) continue;
     const direction = re.map((value, i) => Math.hypot(value, im[i]) / scales[i]);
-    setScaled(direction, 1 / maxAbs(direction), direction);
+    setScaled(direction, 1 / largestMagnitude(direction), direction);
     modes.push({ real: unit * schur.real[k], imaginary: unit * schur.imaginary[k], margin, direction });
   }
   return modes.sort((a, b) => b.real - a.real);
@@ -56,7 +57,7 @@ function rowsOf(a: Float64Array, rows: number, cols: number): Float64Array[] {
 }
 
 function normalized(x: Float64Array): Float64Array {
-  setScaled(x, 1 / powerOfTwo(maxAbs(x)), x);
+  setScaled(x, 1 / powerOfTwo(largestMagnitude(x)), x);
   setScaled(x, 1 / (length(x) || 1), x);
   return x;
 }
@@ -71,7 +72,11 @@ function staircase(A: Float64Array, inputs: Float64Array[], n: number): { basis:
   };
   for (const b of inputs) extend(b.slice(), NEGLIGIBLE);
   const rows = rowsOf(A, n, n);
-  for (const q of found) extend(Float64Array.from(rows, (row) => dot(row, q)), NEGLIGIBLE);
+  for (const q of found)
+    extend(
+      Float64Array.from(rows, (row) => dot(row, q)),
+      NEGLIGIBLE,
+    );
   const reached = found.length;
   // While a direction is missing, some axis has a part of at least 1 / sqrt(n) in it.
   for (const axis of rowsOf(identity(n), n, n)) extend(axis, 0.5 / Math.sqrt(n));
@@ -101,7 +106,11 @@ function leftEigenvectors({ order: n, T, real, imaginary }: RealSchur): Float64A
         const [upper, lower] = [T[j * n + j + 1], T[(j + 1) * n + j]];
         const determinant = [gap * gap + (imaginary[j] - omega) * (imaginary[j] + omega), 2 * gap * omega] as const;
         [re[j], im[j]] = quotient(a * gap - b * omega + c * lower, a * omega + b * gap + d * lower, ...determinant);
-        [re[j + 1], im[j + 1]] = quotient(c * gap - d * omega + a * upper, c * omega + d * gap + b * upper, ...determinant);
+        [re[j + 1], im[j + 1]] = quotient(
+          c * gap - d * omega + a * upper,
+          c * omega + d * gap + b * upper,
+          ...determinant,
+        );
       } else [re[j], im[j]] = quotient(a, b, gap, omega);
       const size = Math.abs(re[j]) + Math.abs(im[j]);
       if (size > 1e20) for (const part of [re, im]) setScaled(part, 1 / size, part);

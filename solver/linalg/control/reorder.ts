@@ -1,4 +1,5 @@
-import { maxAbs, setScaled } from "../vector";
+import { largestMagnitude } from "../../base/vectors";
+import { setScaled } from "../vector";
 import { openKernels, powerOfTwo, transposed } from "./kernels";
 import { schurFrom } from "./schur";
 import type { RealSchur } from "./types";
@@ -9,7 +10,7 @@ import type { RealSchur } from "./types";
  */
 export function reordered(schur: RealSchur, isFirst: (real: number, imaginary: number) => boolean): RealSchur {
   const { order: n, real, imaginary } = schur;
-  const largest = maxAbs(schur.T);
+  const largest = largestMagnitude(schur.T);
   if (!Number.isFinite(largest)) return schur;
   const chosen = new Float64Array(n);
   for (let i = 0; i < n; i++) chosen[i] = imaginary[i] < 0 ? chosen[i - 1] : Number(isFirst(real[i], imaginary[i]));

@@ -1,4 +1,5 @@
-import { maxAbs, setScaled } from "../vector";
+import { largestMagnitude } from "../../base/vectors";
+import { setScaled } from "../vector";
 import { balance } from "./balance";
 import { identity, openKernels, powerOfTwo, product, transposed } from "./kernels";
 
@@ -12,10 +13,15 @@ export class FrequencyResponse {
   /** The real and imaginary parts of the triangular factor, kept to spare an allocation at each frequency. */
   private readonly factor: readonly [Float64Array, Float64Array];
 
-  constructor(A: Float64Array, B: Float64Array, private readonly n: number, private readonly m: number) {
+  constructor(
+    A: Float64Array,
+    B: Float64Array,
+    private readonly n: number,
+    private readonly m: number,
+  ) {
     const H = (this.H = A.slice(0, n * n));
     const scales = balance(H, n);
-    const unit = powerOfTwo(maxAbs(H));
+    const unit = powerOfTwo(largestMagnitude(H));
     setScaled(H, 1 / unit, H);
     const { scratch, kernels } = openKernels();
     const h = scratch.copyIn(H);
@@ -23,7 +29,14 @@ export class FrequencyResponse {
     kernels.reduceToHessenberg(h, n, n, z, scratch.reserve(kernels.hessenbergWorkSize(n)));
     setScaled(H, unit, scratch.view(h, n * n));
     const Q = transposed(scratch.view(z, n * n), n, n);
-    this.inputs = product(B.map((value, k) => value / scales[Math.floor(k / m)]), Q, m, n, n, "left");
+    this.inputs = product(
+      B.map((value, k) => value / scales[Math.floor(k / m)]),
+      Q,
+      m,
+      n,
+      n,
+      "left",
+    );
     this.V = Q.map((value, k) => value * scales[Math.floor(k / n)]);
     this.factor = [new Float64Array(n * n), new Float64Array(n * n)];
   }
@@ -90,7 +103,16 @@ function exchange(x: Float64Array, start: number, offset: number, step: number, 
 }
 
 /** Subtracts a + ib times such entries from those that lie `offset` further on. */
-function subtractMultiple(re: Float64Array, im: Float64Array, a: number, b: number, start: number, offset: number, step: number, count: number): void {
+function subtractMultiple(
+  re: Float64Array,
+  im: Float64Array,
+  a: number,
+  b: number,
+  start: number,
+  offset: number,
+  step: number,
+  count: number,
+): void {
   for (let k = start; count > 0; count--, k += step) {
     re[k + offset] -= a * re[k] - b * im[k];
     im[k + offset] -= a * im[k] + b * re[k];

@@ -1,5 +1,6 @@
+import { largestMagnitude } from "../../base/vectors";
 import { cholesky, invertLower } from "../dense";
-import { addScaled, maxAbs } from "../vector";
+import { addScaled } from "../vector";
 import { Hamiltonian, type UnitEquation } from "./hamiltonian";
 import { product, transposed } from "./kernels";
 import { solveLyapunov } from "./lyapunov";
@@ -28,7 +29,7 @@ interface Iterate {
 export function solveRiccati(equation: RiccatiEquation, which: Which): RiccatiOutcome {
   const { states: n, inputs: m, B, S, R } = equation;
   const root = cholesky(R, m);
-  if (!root || !Number.isFinite(maxAbs(root))) return { kind: "indefinite" };
+  if (!root || !Number.isFinite(largestMagnitude(root))) return { kind: "indefinite" };
   invertLower(root, root, m);
   const unit = { ...equation, B: product(B, root, n, m, m, "right"), S: product(S, root, n, m, m, "right") };
   const hamiltonian = new Hamiltonian(unit);
@@ -62,7 +63,7 @@ function refined(
   let closedLoop = realSchur(loop, equation.states);
   const follow = (share: number): void => {
     const moved = closedLoopAt(equation, iterate);
-    const slack = share * maxAbs(loop);
+    const slack = share * largestMagnitude(loop);
     if (loop.every((value, k) => Math.abs(value - moved[k]) <= slack)) return;
     loop = moved;
     closedLoop = realSchur(loop, equation.states);
@@ -85,10 +86,10 @@ function evaluated({ states: n, inputs: m, A, B, Q, S }: UnitEquation, P: Float6
   addScaled(coupling, 1, S);
   const PA = product(P, A, n, n, n);
   const defect = product(coupling, coupling, n, m, n, "right");
-  const size = 2 * maxAbs(PA) + maxAbs(Q) + maxAbs(defect);
+  const size = 2 * largestMagnitude(PA) + largestMagnitude(Q) + largestMagnitude(defect);
   for (let i = 0, k = 0; i < n; i++)
     for (let j = 0; j < n; j++, k++) defect[k] = PA[k] + PA[j * n + i] + Q[k] - defect[k];
-  return { P, coupling, defect, residual: size === 0 ? 0 : maxAbs(defect) / size };
+  return { P, coupling, defect, residual: size === 0 ? 0 : largestMagnitude(defect) / size };
 }
 
 function closedLoopAt({ states: n, inputs: m, A, B }: UnitEquation, { coupling }: Iterate): Float64Array {

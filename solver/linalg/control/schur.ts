@@ -1,4 +1,5 @@
-import { maxAbs, setScaled } from "../vector";
+import { largestMagnitude } from "../../base/vectors";
+import { setScaled } from "../vector";
 import { balance } from "./balance";
 import { identity, openKernels, powerOfTwo, transposed } from "./kernels";
 import type { RealSchur } from "./types";
@@ -25,7 +26,7 @@ export function schurFrom(T: Float64Array, Z: Float64Array, n: number): RealSchu
 
 function triangularized(A: Float64Array, n: number, Z?: Float64Array): Float64Array {
   const T = A.slice(0, n * n);
-  const largest = maxAbs(T);
+  const largest = largestMagnitude(T);
   if (Number.isFinite(largest)) {
     const { scratch, kernels } = openKernels();
     const unit = powerOfTwo(largest);

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../base/vectors";
 import { SparseBuilder, type SparseMatrix } from "../sparse";
-import { maxAbs } from "../vector";
 import type { Pencil, StructuredMatrix } from "./pencil";
 import { forFactorEntries } from "./terms";
 
@@ -12,8 +12,12 @@ export interface PencilSizes {
 
 function largestEntry({ sparse, dense, lowRank = [] }: StructuredMatrix): number {
   return lowRank.reduce(
-    (most, { weight, left, right }) => Math.max(most, Math.abs(weight) * maxAbs(left.value) * maxAbs(right.value)),
-    Math.max(sparse ? maxAbs(sparse.value) : 0, dense ? Math.abs(dense.weight) * maxAbs(dense.entries) : 0),
+    (most, { weight, left, right }) =>
+      Math.max(most, Math.abs(weight) * largestMagnitude(left.value) * largestMagnitude(right.value)),
+    Math.max(
+      sparse ? largestMagnitude(sparse.value) : 0,
+      dense ? Math.abs(dense.weight) * largestMagnitude(dense.entries) : 0,
+    ),
   );
 }
 
@@ -50,7 +54,7 @@ export function sizesOf(pencil: Pencil): PencilSizes {
 }
 
 export function isFinitePencil(pencil: Pencil): boolean {
-  return Number.isFinite(maxAbs(sizesOf(pencil).largest));
+  return Number.isFinite(largestMagnitude(sizesOf(pencil).largest));
 }
 
 /** For each entry of the diagonal, its largest term, when matrix k counts `weightOf(k)` times. */

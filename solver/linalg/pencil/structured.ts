@@ -1,6 +1,6 @@
+import { dot } from "../../base/vectors";
 import { addGram, mirrorLower, multiplyInto } from "../dense";
 import { packedIndex } from "../packed";
-import { dot } from "../vector";
 import { SharedPattern } from "./pattern";
 import type { Pencil, StructuredMatrix, SymmetricOperator } from "./pencil";
 import {

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../base/vectors";
 import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
-import { maxAbs } from "../../linalg/vector";
 
 /** rows w + constant lies in a second-order cone, or is nonnegative if there is one row. */
 export interface Inequality {
@@ -21,7 +21,8 @@ export interface Cut {
 /** About the inverse of the slack, or of the size of the cut if it does not hold. */
 export function firstUnit(rows: Float64Array, slack: Float64Array): Float64Array {
   const [least, greatest] = coneEigenvalues(slack);
-  const floor = (least > 0 ? 1e-3 * (greatest + maxAbs(rows)) : maxAbs(slack) + maxAbs(rows)) || 1;
+  const floor =
+    (least > 0 ? 1e-3 * (greatest + largestMagnitude(rows)) : largestMagnitude(slack) + largestMagnitude(rows)) || 1;
   return withEigenvalues(slack, 1 / Math.max(least, floor), 1 / Math.max(greatest, floor));
 }
 

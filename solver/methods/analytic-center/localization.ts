@@ -1,3 +1,4 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import {
   addGram,
   choleskyInto,
@@ -7,7 +8,7 @@ import {
   solveLowerTransposed,
 } from "../../linalg/dense";
 import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
-import { addScaled, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { addScaled, setScaled } from "../../linalg/vector";
 import { addRows, firstUnit, rowProducts, scaledChange, type Cut, type Inequality } from "./cut";
 import { restartMultipliers } from "./restart";
 
@@ -117,7 +118,7 @@ export class LocalizationSet {
         return pull;
       });
       const move = this.newtonMove(pulls);
-      if (!Number.isFinite(maxAbs(move))) break;
+      if (!Number.isFinite(largestMagnitude(move))) break;
       this.moveBy(move);
       const changes = this.cuts.map(({ unit, slack }) => scaledChange(unit, slack));
       const square = this.cuts.reduce((sum, { weight }, k) => sum + weight * dot(changes[k], changes[k]), 0);
@@ -182,7 +183,7 @@ export class LocalizationSet {
       const move = new Float64Array(n);
       for (const [cut, x] of found) addRows(move, cut.rows, x, 1);
       solveLower(factor, n, move);
-      if (pass > 0 && maxAbs(move) <= CANCELLED) return found;
+      if (pass > 0 && largestMagnitude(move) <= CANCELLED) return found;
       solveLowerTransposed(factor, n, move);
       for (const [cut, x] of found) {
         const change = rowProducts(cut, move);

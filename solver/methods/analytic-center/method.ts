@@ -40,7 +40,8 @@ function claim(problem: PencilProblem, tol: number): string | undefined {
 export const ANALYTIC_CENTER: Method = methodOnPencil({
   id: "analytic-center",
   summary: "Analytic-centre cutting surfaces, with linear and second-order cone cuts from eigenvectors.",
-  accepts: "eigenvalue objectives and matrix inequalities in few unknowns, with linear and second-order cone constraints",
+  accepts:
+    "eigenvalue objectives and matrix inequalities in few unknowns, with linear and second-order cone constraints",
   options: [VECTORS, CUTS, FENCE],
   columns: [
     { title: "cuts", style: "count" },
@@ -52,7 +53,9 @@ export const ANALYTIC_CENTER: Method = methodOnPencil({
   refuse: ({ rest }) => {
     if (rest.P) return { reason: "the objective is quadratic" };
     const unknowns = rest.c.length;
-    return unknowns > MOST_UNKNOWNS ? { reason: `there are ${unknowns} unknowns, more than ${MOST_UNKNOWNS}` } : undefined;
+    return unknowns > MOST_UNKNOWNS
+      ? { reason: `there are ${unknowns} unknowns, more than ${MOST_UNKNOWNS}` }
+      : undefined;
   },
   claim,
   solve: (problem, run) => {

@@ -1,9 +1,10 @@
+import { dot } from "../../base/vectors";
 import { seededRandom } from "../../base/random";
 import type { PencilProblem } from "../../forms/pencil/problem";
 import { extremeEigenpairs } from "../../linalg/block-lanczos";
 import { packedIndex } from "../../linalg/packed";
 import type { Pencil } from "../../linalg/pencil/pencil";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 
 /** An unknown that adds `rate` times the identity to one block and is in no other constraint, as t is in t I - M(y). */
 export interface Level {

@@ -1,6 +1,7 @@
+import { dot } from "../../base/vectors";
 import { addGram, choleskyInto, mirrorLower, solveLower, solveLowerTransposed } from "../../linalg/dense";
 import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 
 const MOST_STEPS = 40;
 const CLOSE_ENOUGH = 0.3;

@@ -1,10 +1,11 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { coneRows, type ConicProblem } from "../../forms/conic/problem";
 import type { DualMatrix, PencilDual, PencilProblem } from "../../forms/pencil/problem";
 import { addGram, mirrorLower } from "../../linalg/dense";
 import type { EliminatedRows } from "../../linalg/eliminated-rows";
 import { coneEigenvalues } from "../../linalg/jordan";
 import { addSparseTransposedProduct } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { Cut, Inequality } from "./cut";
 import { Fence } from "./fence";
 import { LocalizationSet } from "./localization";
@@ -55,7 +56,7 @@ export class Search {
     const groups = inequalityRows(problem.rest)
       .map(({ first, rows }) => ({ first, ...this.reduced(rows) }))
       // A row that always holds would only pinch the set, if it holds with equality.
-      .filter(({ rows, constant }) => maxAbs(rows) > 0 || coneEigenvalues(constant)[0] < -1e-12);
+      .filter(({ rows, constant }) => largestMagnitude(rows) > 0 || coneEigenvalues(constant)[0] < -1e-12);
     this.set.add(groups).forEach((cut, k) => this.given.set(cut, groups[k].first));
   }
 
@@ -122,7 +123,9 @@ export class Search {
 
   /** Whether the objective is the same wherever the equalities hold. */
   get isLevel(): boolean {
-    return maxAbs(this.equalities.slope(this.problem.rest.c)) <= 1e-14 * maxAbs(this.problem.rest.c);
+    return (
+      largestMagnitude(this.equalities.slope(this.problem.rest.c)) <= 1e-14 * largestMagnitude(this.problem.rest.c)
+    );
   }
 
   private leastRelevant(): Cut[] {

@@ -1,7 +1,7 @@
+import { largestMagnitude } from "../../base/vectors";
 import type { PencilOutcome, PencilPoint, PencilProblem } from "../../forms/pencil/problem";
 import { equalityRows } from "../../forms/conic/equalities";
 import { EliminatedRows } from "../../linalg/eliminated-rows";
-import { maxAbs } from "../../linalg/vector";
 import type { PencilRun } from "../pencil/pencil-method";
 import { Search, type SearchSettings, type Weights } from "./search";
 
@@ -74,6 +74,6 @@ export async function solveByCentres(
 
 /** So far out, the point is its own direction. */
 function rayThrough(y: Float64Array): PencilOutcome {
-  const size = maxAbs(y);
+  const size = largestMagnitude(y);
   return { kind: "improving-ray", ray: y.map((entry) => entry / size) };
 }

@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { sparseFromForms } from "../../forms/program/to-conic";
 import { multiply, symmetricEigenvalues } from "../../linalg/dense";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { solveConic } from "../interior-point/solve";
 import { SLACK, type FaceNode } from "./face-node";
 import { boxSides, denseForm, programOver, sidesBetween, type Side } from "./polytope";
@@ -45,16 +46,21 @@ export async function convexBound(node: FaceNode, concavity: number): Promise<Co
   const sides = node.rows.slice(0, node.rowCount).flatMap((row, i) => {
     const normal = Float64Array.from(open, (j) => row[j]);
     const level = -row[form.size];
-    return maxAbs(normal) < SLACK ? [] : sidesBetween(normal, level, node.owners[i] < 0 ? level : level + 1);
+    return largestMagnitude(normal) < SLACK ? [] : sidesBetween(normal, level, node.owners[i] < 0 ? level : level + 1);
   });
   const box = boxSides({ lower: new Float64Array(k), upper: new Float64Array(k).fill(1) });
   const hessianRows = open.map((_, p) => denseForm(P.subarray(p * k, p * k + k)));
-  const problem = { ...programOver([...sides, ...box], c), P: sparseFromForms(hessianRows, k), constant: node.constant };
+  const problem = {
+    ...programOver([...sides, ...box], c),
+    P: sparseFromForms(hessianRows, k),
+    constant: node.constant,
+  };
   const outcome = await solveConic(problem, { tol: 1e-11 });
   if (outcome.kind === "improving-ray") return { bound: -Infinity };
   if (outcome.kind === "infeasible") {
     const zero = new Float64Array(k);
-    const isEmpty = lagrangianDrop(zero, zero, sides, outcome.z) > sides.length * node.rowError * maxAbs(outcome.z);
+    const isEmpty =
+      lagrangianDrop(zero, zero, sides, outcome.z) > sides.length * node.rowError * largestMagnitude(outcome.z);
     return { bound: isEmpty ? Infinity : -Infinity };
   }
   const x = outcome.x.map((entry) => Math.min(1, Math.max(0, entry)));

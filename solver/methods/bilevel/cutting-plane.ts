@@ -1,4 +1,4 @@
-import { maxAbs } from "../../linalg/vector";
+import { largestMagnitude } from "../../base/vectors";
 import { senseOf, type Instance } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import type { Method, Run } from "../method";
@@ -115,7 +115,7 @@ class CuttingPlane {
   /** If no reply falls faster along the ray than the cuts do, it is a ray of the problem, which then needs any point. */
   private async cutOffRay(direction: Float64Array): Promise<void> {
     const { master } = this;
-    const [before, length] = [master.cutCount, maxAbs(direction)];
+    const [before, length] = [master.cutCount, largestMagnitude(direction)];
     const unit = direction.map((entry) => entry / length);
     for (const follower of this.followers) {
       const rates = indexPartAt(follower, unit, 0);

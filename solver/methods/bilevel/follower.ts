@@ -1,11 +1,11 @@
 // Reads each constraint over a continuum as 0 <= min of c(x) + q(x)'y + y'Q(x)y / 2 over a polytope.
+import { largestMagnitude } from "../../base/vectors";
 import { FILE_START, InputError } from "../../base/input-error";
 import { indexAsVariables } from "../../forms/lower-level/instance";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { sparseFromForms } from "../../forms/program/to-conic";
 import type { Occurrence } from "../../forms/structure";
 import { symmetricEigenvalues } from "../../linalg/dense";
-import { maxAbs } from "../../linalg/vector";
 import { Bounds } from "../../model/bounds";
 import { Evaluator, bindingsAt } from "../../model/evaluate";
 import { visitNodes, type Node } from "../../model/graph";
@@ -156,5 +156,7 @@ const CONVEXITY_SLACK = 1e-7;
 
 export function isConvexAt(follower: Follower, x: Float64Array): boolean {
   const { Q } = indexPartAt(follower, x);
-  return maxAbs(Q) === 0 || symmetricEigenvalues(Q, follower.size)[0] >= -CONVEXITY_SLACK * maxAbs(Q);
+  return (
+    largestMagnitude(Q) === 0 || symmetricEigenvalues(Q, follower.size)[0] >= -CONVEXITY_SLACK * largestMagnitude(Q)
+  );
 }

@@ -1,4 +1,4 @@
-import { maxAbs } from "../../linalg/vector";
+import { largestMagnitude } from "../../base/vectors";
 import { concavityOf, convexBound } from "./convex-bound";
 import { FaceNode, SLACK, removeAt } from "./face-node";
 import { boundingBox } from "./polytope";
@@ -69,7 +69,7 @@ class FaceSearch {
   ) {
     this.pool = [FaceNode.root(form)];
     this.rates = new Float64Array(form.size);
-    this.flat = FLAT * maxAbs(form.H.subarray(0, -1));
+    this.flat = FLAT * largestMagnitude(form.H.subarray(0, -1));
   }
 
   get bound(): number {
@@ -237,7 +237,7 @@ export async function globalQp(program: QuadraticProgram, settings: GlobalQpSett
   if (!box) return unknown;
   if (box.lower.some((lower, j) => lower > box.upper[j])) return { ...unknown, bound: Infinity, isFinished: true };
   const form = unitFormOf(program, box);
-  if (![form.H, ...form.equalities].every((data) => Number.isFinite(maxAbs(data)))) return unknown;
+  if (![form.H, ...form.equalities].every((data) => Number.isFinite(largestMagnitude(data)))) return unknown;
   const search = new FaceSearch(program, form, settings.tol);
   const isFinished = await search.run(settings.proceed);
   const [best = y, ...earlier] = search.points;

@@ -1,8 +1,9 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { PartMaker, loosened, type Part } from "../../forms/parts";
 import { buildProgram } from "../../forms/program/build";
 import { multipliersOf } from "../../forms/program/multipliers";
 import { multiplySparse } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { givenStart, type Instance } from "../../model/instance";
 import { constantForm, type Linear } from "../../model/lowering/linear";
 import type { Evidence } from "../../verify/candidate";
@@ -60,7 +61,7 @@ export class Master {
   }
 
   add(follower: Follower, y: Float64Array): void {
-    const near = SAME_POINT * maxAbs(y);
+    const near = SAME_POINT * largestMagnitude(y);
     if (this.cutsOf(follower).some((cut) => cut.y.every((entry, j) => Math.abs(entry - y[j]) <= near))) return;
     this.cuts.push({ follower, y, part: this.maker.part(follower.block, y, follower.entry), weight: 0, idleRounds: 0 });
     this.cutCount++;
@@ -103,7 +104,7 @@ export class Master {
     const multipliers = multipliersOf(program, outcome.z);
     const prices = new Map<Follower, number>();
     cuts.forEach((cut, k) => {
-      cut.weight = maxAbs(multipliers[k].values);
+      cut.weight = largestMagnitude(multipliers[k].values);
       prices.set(cut.follower, (prices.get(cut.follower) ?? 0) + cut.weight);
     });
     for (const cut of cuts)

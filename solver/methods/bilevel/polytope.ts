@@ -1,8 +1,8 @@
+import { dot } from "../../base/vectors";
 import type { Cone, ConicProblem } from "../../forms/conic/problem";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { sparseFromForms } from "../../forms/program/to-conic";
 import type { SparseMatrix } from "../../linalg/sparse";
-import { dot } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
 import { solveConic } from "../interior-point/solve";
 

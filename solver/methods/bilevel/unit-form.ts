@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { Polyhedron } from "../../forms/oracle/problem";
-import { dot, maxAbs } from "../../linalg/vector";
 import { denseRow, impliedLimit, reachOver, rowSides, type Box } from "./polytope";
 
 /** Minimize y'Qy / 2 + q'y + constant over the region. Q is dense, row by row, and may be indefinite. */
@@ -86,7 +86,7 @@ export function unitFormOf(program: QuadraticProgram, box: Box): UnitForm {
       hasCeiling.push(startsAbove && least === lower);
     }
     row[size] = dot(normal, box.lower) - origin;
-    const scale = maxAbs(row.subarray(0, size)) || 1;
+    const scale = largestMagnitude(row.subarray(0, size)) || 1;
     return row.map((entry) => entry / scale);
   });
   const budget = budgetAmong(equalities, size);

@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import type { OracleProblem } from "../../forms/oracle/problem";
-import { dot } from "../../linalg/vector";
 import { Bundle, errorChange, mixCuts, newCut } from "./core/cuts";
 import type { Evaluation } from "./core/descent";
 import { Master } from "./core/master";

@@ -1,6 +1,6 @@
+import { dot } from "../../base/vectors";
 import type { OracleProblem } from "../../forms/oracle/problem";
 import { contains } from "../../forms/oracle/region";
-import { dot } from "../../linalg/vector";
 import type { OptionSpec } from "../method";
 import type { Evaluation } from "./core/descent";
 import { AnchoredModel, type ProximalPoint } from "./fast-model";

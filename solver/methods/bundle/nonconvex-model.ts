@@ -1,5 +1,6 @@
+import { dot } from "../../base/vectors";
 import type { Polyhedron } from "../../forms/oracle/problem";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { mixCuts, newCut, type Cut } from "./core/cuts";
 import type { Evaluation } from "./core/descent";
 import { Master, type MasterSolution } from "./core/master";

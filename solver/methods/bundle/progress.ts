@@ -1,5 +1,6 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { OracleProblem } from "../../forms/oracle/problem";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { errorChange } from "./core/cuts";
 import type { Evaluation } from "./core/descent";
 import { Incumbent } from "./core/incumbent";
@@ -22,7 +23,7 @@ export function difference(x: Float64Array, y: Float64Array): Float64Array {
 }
 
 export const lengthOf = (x: Float64Array): number => Math.sqrt(dot(x, x));
-export const sizeOf = (x: Float64Array): number => Math.max(1, maxAbs(x));
+export const sizeOf = (x: Float64Array): number => Math.max(1, largestMagnitude(x));
 
 /** How far the sample's plane passes below the value at `at`. */
 export function errorAt(at: Evaluation, { x, value, slope }: Evaluation): number {

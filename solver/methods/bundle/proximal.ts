@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import type { Oracle, OracleProblem } from "../../forms/oracle/problem";
-import { dot } from "../../linalg/vector";
 import type { OptionSpec } from "../method";
 import { BundleDescent, type Evaluation } from "./core/descent";
 import type { OracleMethod, OracleOutcome, OracleRun } from "./oracle-method";

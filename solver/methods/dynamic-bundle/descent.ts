@@ -1,4 +1,4 @@
-import { dot, maxAbs } from "../../linalg/vector";
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { DualModel, Trial } from "./dual-model";
 import { valueAt, type Row, type Separator } from "./rows";
 
@@ -37,17 +37,17 @@ export class DynamicDescent {
   /** Solves the subproblem until its working set and t suit an oracle call, or V is within `enough`. */
   propose(enough: number): MeasuredTrial {
     const { model } = this;
-    for (let enlargements = 0; ; ) {
+    for (let enlargements = 0; ;) {
       const trial = model.propose();
       const { u, predicted, slope, x } = trial;
       const scale = Math.max(1, Math.abs(model.value));
       const errorAtOrigin = predicted + dot(slope, u);
       const error = errorAtOrigin - dot(slope, model.centre);
-      const measure = Math.max(maxAbs(slope), errorAtOrigin / scale, ROUNDING);
+      const measure = Math.max(largestMagnitude(slope), errorAtOrigin / scale, ROUNDING);
       const upcoming = this.separator.violated(x, measure / 4, this.rules.batch, model.rows);
- if (upcoming.some((row) => -valueAt(row, x) > measure)) {
- model.changeRows([...model.rows.keys()], upcoming);
- continue;
+      if (upcoming.some((row) => -valueAt(row, x) > measure)) {
+        model.changeRows([...model.rows.keys()], upcoming);
+        continue;
       }
       const isNoisy = predicted + error < -100 * ROUNDING * scale;
       const isTooShort = predicted <= ROUNDING * scale;

@@ -1,3 +1,4 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { quoted } from "../../base/wording";
 import { coneRows, type ConicProblem } from "../../forms/conic/problem";
 import type { PencilProblem } from "../../forms/pencil/problem";
@@ -6,7 +7,7 @@ import type { Occurrence } from "../../forms/structure";
 import { symmetricEigenvalues } from "../../linalg/dense";
 import { unpackSymmetric } from "../../linalg/packed";
 import { emptySparse } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { Degree, type Variable } from "../../model/graph";
 import { describeConstraint, withRows, type Instance } from "../../model/instance";
 import { finiteProgram } from "../interior-point/finite";
@@ -39,8 +40,11 @@ export function easySetOf(instance: Instance): EasySet | Occurrence {
 }
 
 function nonlinearPlace({ model: { objective }, blocks }: Instance): Occurrence | undefined {
-  if (objective?.expression.degree === Degree.nonlinear) return { at: objective.at, description: "the objective is not linear" };
-  const block = blocks.find(({ cone, expression }) => cone === "second-order" || expression.degree === Degree.nonlinear);
+  if (objective?.expression.degree === Degree.nonlinear)
+    return { at: objective.at, description: "the objective is not linear" };
+  const block = blocks.find(
+    ({ cone, expression }) => cone === "second-order" || expression.degree === Degree.nonlinear,
+  );
   return block && { at: block.constraint.at, description: `${describeConstraint(block.constraint)} is not linear` };
 }
 
@@ -58,7 +62,10 @@ function recognise(instance: Instance): EasySet | Occurrence {
   const { variable } = expression;
   const other = variables.find((own) => own !== variable && own.count > 0);
   if (!other) return spectraplexOf(conic, variable);
-  return { at: other.at, description: `${quoted(other.name)} is a variable beside the psd matrix ${quoted(variable.name)}` };
+  return {
+    at: other.at,
+    description: `${quoted(other.name)} is a variable beside the psd matrix ${quoted(variable.name)}`,
+  };
 }
 
 function boxOf(conic: ConicProblem, { model, bounds }: Instance): EasySet | Occurrence {
@@ -79,7 +86,8 @@ function boxOf(conic: ConicProblem, { model, bounds }: Instance): EasySet | Occu
     description: "the variables' box, with the polyhedral model",
     conic,
     inequalities: rows.slice(linear.equalities),
-    model: (_, maxCuts) => new PolyhedralModel({ cost: conic.c, widths, oracle }, rows.slice(0, linear.equalities), maxCuts),
+    model: (_, maxCuts) =>
+      new PolyhedralModel({ cost: conic.c, widths, oracle }, rows.slice(0, linear.equalities), maxCuts),
     minimum: (reduced) => ({
       value: dot(reduced, oracle(reduced)),
       z: linear.multipliers(new Float64Array(general.length), reduced),
@@ -106,7 +114,8 @@ function spectraplexOf(conic: ConicProblem, { name, at, rows: order }: Variable)
   };
   const shift = equalities.length > 0 ? identityDirection(dual) : undefined;
   const trace = shift ? dot(constants, shift) : 0;
-  if (!shift || !(trace > 0)) return { at, description: `the equalities do not fix the trace of ${quoted(name)} at a positive value` };
+  if (!shift || !(trace > 0))
+    return { at, description: `the equalities do not fix the trace of ${quoted(name)} at a positive value` };
   const scales = rowScales([{ kind: "semidefinite", size: order }]);
   const identity = scales.map((scale) => Number(scale === 1));
   return {
@@ -118,7 +127,7 @@ function spectraplexOf(conic: ConicProblem, { name, at, rows: order }: Variable)
       const slack = reduced.map((entry, j) => entry / scales[j]);
       const values = symmetricEigenvalues(unpackSymmetric(slack, order), order);
       // The margin keeps the slack inside the cone in spite of rounding.
-      const least = values[0] - 4 * order * Number.EPSILON * maxAbs(values);
+      const least = values[0] - 4 * order * Number.EPSILON * largestMagnitude(values);
       addScaled(slack, -least, identity);
       const z = new Float64Array(b.length);
       z.set(slack, firstOfMatrix);

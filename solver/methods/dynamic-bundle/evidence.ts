@@ -24,7 +24,9 @@ export function proofOf(easy: EasySet, rows: readonly Row[], u: Float64Array, co
 /** The relaxation with those rows of the families that have a multiplier, and the multipliers of all its rows. */
 export function writtenOut(instance: Instance, proof: Proof): Relaxed & { z: Float64Array } {
   const { rows, u } = proof;
-  const byFamily = instance.families.map((family) => [...rows.keys()].filter((i) => rows[i].family === family && u[i] > 0));
+  const byFamily = instance.families.map((family) =>
+    [...rows.keys()].filter((i) => rows[i].family === family && u[i] > 0),
+  );
   const blocks = instance.families.flatMap((family, k) => family.blocks(byFamily[k].map((i) => rows[i].id)));
   const program = finiteProgram(withRows(instance, blocks));
   const conic = toConic(program);

@@ -33,7 +33,12 @@ export const DYNAMIC_BUNDLE: Method = {
   summary: "Inexact dynamic bundle method: relax-and-cut with a working set of multipliers",
   accepts: "linear problems with very many inequalities, over a box or one semidefinite matrix of fixed trace",
   handles: ["large-family"],
-  options: [ENTERING_ROWS, IDLE_DESCENTS, MAX_CUTS, ...SPECTRAL_OPTIONS.filter(({ name }) => SPECTRAL_NAMES.includes(name))],
+  options: [
+    ENTERING_ROWS,
+    IDLE_DESCENTS,
+    MAX_CUTS,
+    ...SPECTRAL_OPTIONS.filter(({ name }) => SPECTRAL_NAMES.includes(name)),
+  ],
   columns: [
     { title: "bound", style: "value" },
     { title: "aggregate", style: "value" },

@@ -1,6 +1,6 @@
+import { dot } from "../../base/vectors";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { emptySparse } from "../../linalg/sparse";
-import { dot } from "../../linalg/vector";
 import { Bundle, mixCuts } from "../bundle/core/cuts";
 import { DESCENT_SHARE } from "../bundle/core/descent";
 import { Master } from "../bundle/core/master";
@@ -71,7 +71,12 @@ export class PolyhedralModel implements DualModel {
 
   propose(): Trial {
     const { cuts } = this.bundle;
-    const { trial, step, predictedDecrease, aggregate } = this.master.solve(cuts, this.scaledCentre, this.control.t, this.region);
+    const { trial, step, predictedDecrease, aggregate } = this.master.solve(
+      cuts,
+      this.scaledCentre,
+      this.control.t,
+      this.region,
+    );
     return {
       u: this.unscaled(trial),
       predicted: predictedDecrease,

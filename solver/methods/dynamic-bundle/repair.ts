@@ -1,7 +1,8 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { multiply } from "../../linalg/dense";
 import { packedIndex } from "../../linalg/packed";
 import { gramOf } from "../../linalg/pencil/structured";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { reducedCost, valueAt, type Row } from "./rows";
 
 const MOST_STEPS = 300;
@@ -25,7 +26,11 @@ export function repaired(start: Float64Array, order: number, rows: readonly Row[
   const assess = (factors: Float64Array): { misses: Float64Array; gradient: Float64Array } => {
     const x = unknownsOf(factors, order);
     const misses = norms.map((norm, i) => Math.max(rows[i].isEquality ? -Infinity : 0, -valueAt(rows[i], x) / norm));
-    const slope = reducedCost(noCost, rows, misses.map((miss, i) => miss / norms[i]));
+    const slope = reducedCost(
+      noCost,
+      rows,
+      misses.map((miss, i) => miss / norms[i]),
+    );
     for (let i = 0, k = 0; i < order; i++)
       for (let j = 0; j <= i; j++) matrix[i * order + j] = matrix[j * order + i] = (i === j ? 2 : 1) * slope[k++];
     return { misses, gradient: multiply(factors, matrix, factors.length / order, order, order) };
@@ -34,12 +39,12 @@ export function repaired(start: Float64Array, order: number, rows: readonly Row[
   const factors = start.slice();
   let { misses, gradient } = assess(factors);
   let length = dot(misses, misses) / dot(gradient, gradient);
-  let best = { factors: start, worst: maxAbs(misses) };
+  let best = { factors: start, worst: largestMagnitude(misses) };
   for (let step = 0; step < MOST_STEPS && best.worst > accuracy && Number.isFinite(length); step++) {
     const last = gradient;
     addScaled(factors, -length, last);
     ({ misses, gradient } = assess(factors));
-    if (maxAbs(misses) < best.worst) best = { factors: factors.slice(), worst: maxAbs(misses) };
+    if (largestMagnitude(misses) < best.worst) best = { factors: factors.slice(), worst: largestMagnitude(misses) };
     const change = gradient.slice();
     addScaled(change, -1, last);
     length *= Math.abs(dot(last, change)) / dot(change, change);

@@ -46,7 +46,9 @@ export class Separator {
       const rows: Row[] = family
         ? family.violated(x, least, most + taken.size).map((row) => ({ ...row, family }))
         : this.written.filter((row) => -valueAt(row, x) > least);
-      return rows.map((row) => ({ row, value: valueAt(row, x) })).filter(({ row, value }) => !taken.has(row.id) && -value > least);
+      return rows
+        .map((row) => ({ row, value: valueAt(row, x) }))
+        .filter(({ row, value }) => !taken.has(row.id) && -value > least);
     });
     found.sort((a, b) => a.value - b.value);
     return found.slice(0, most).map(({ row }) => row);

@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { counted } from "../../base/wording";
-import { dot, maxAbs } from "../../linalg/vector";
 import { senseOf, type Instance } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, verify } from "../../verify/verify";
@@ -103,7 +103,8 @@ export class RelaxAndCut {
   /** The aggregate point or its polished form, if the verifier takes it. */
   private solution(trial: MeasuredTrial, isLast: boolean): Candidate | undefined {
     const { tol } = this.run;
-    const isWithin = (x: Float64Array, share: number): boolean => Math.abs(this.costOf(x) - this.best.bound) <= share * this.scale;
+    const isWithin = (x: Float64Array, share: number): boolean =>
+      Math.abs(this.costOf(x) - this.best.bound) <= share * this.scale;
     const isDue = this.calls >= this.nextCheck && trial.predicted <= tol * this.scale && isWithin(trial.x, NEAR * tol);
     if (!isDue && !isLast) return undefined;
     const accepted = (x: Float64Array): Candidate | undefined => {
@@ -118,7 +119,7 @@ export class RelaxAndCut {
 
   /** A cheap test that spares most calls of the verifier. */
   private isNearlyFeasible(x: Float64Array): boolean {
-    const allowed = NEAR * this.run.tol * Math.max(1, maxAbs(x));
+    const allowed = NEAR * this.run.tol * Math.max(1, largestMagnitude(x));
     const isMet = (row: Row): boolean => {
       const value = valueAt(row, x);
       const size = row.weights.reduce((sum, weight) => sum + Math.abs(weight), Math.abs(row.constant));

@@ -34,7 +34,11 @@ function matrixOf(columns: Int32Array, weights: Float64Array, sign: number): Str
 /** The reduced cost as a matrix in the rows' multipliers. */
 export function reducedCostPencil(cost: Float64Array, order: number, rows: readonly Row[]): Pencil {
   const used = Int32Array.from(cost.keys()).filter((j) => cost[j] !== 0);
-  const constant = matrixOf(used, Float64Array.from(used, (j) => cost[j]), 1);
+  const constant = matrixOf(
+    used,
+    Float64Array.from(used, (j) => cost[j]),
+    1,
+  );
   return pencilOf(order, [...rows.map(({ columns, weights }) => matrixOf(columns, weights, -1)), constant]);
 }
 
@@ -85,8 +89,8 @@ export class EigenvalueModel implements DualModel {
       predicted: descent.predicted,
       slope: centre.y.map((entry, i) => (entry - proposal.y[i]) / (descent.control.t * problem.metric[i])),
       x: unknownsOf(factors, this.problem.order),
- polished: (separator, accuracy) => this.polish(proposal, separator, accuracy),
- take: () => descent.step(proposal),
+      polished: (separator, accuracy) => this.polish(proposal, separator, accuracy),
+      take: () => descent.step(proposal),
     };
   }
 

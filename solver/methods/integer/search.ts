@@ -65,7 +65,7 @@ class SearchLog {
     const [objective, limit] = [shown(incumbent?.cost), shown(bound)];
     const gap = objective === undefined || limit === undefined ? undefined : relativeGap(objective, limit);
     const [lower, upper] = sense > 0 ? [limit, objective] : [objective, limit];
-        this.iterations += Math.max(0, nodes - this.nodes);
+    this.iterations += Math.max(0, nodes - this.nodes);
     this.line = Math.max(this.line + 1, this.iterations);
 
     this.nodes = nodes;

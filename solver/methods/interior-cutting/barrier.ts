@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { sparseFromForms } from "../../forms/program/to-conic";
 import { addSparseProduct, addSparseTransposedProduct, type SparseMatrix } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { Box, Row } from "./reduced";
 import { NewtonSystem } from "./system";
 
@@ -35,7 +36,10 @@ export class Barrier {
   private readonly pairs: Int32Array;
   private readonly isEquality: Uint8Array;
   private readonly system: NewtonSystem;
-  private readonly work: Record<"D" | "E" | "dx" | "dSlack" | "dDual" | "aim" | "reducedCost" | "residual", Float64Array>;
+  private readonly work: Record<
+    "D" | "E" | "dx" | "dSlack" | "dDual" | "aim" | "reducedCost" | "residual",
+    Float64Array
+  >;
 
   constructor(
     private readonly c: Float64Array,
@@ -55,7 +59,8 @@ export class Barrier {
     const isFixed = (j: number): boolean => box.lower[j] === box.upper[j];
     const pairs = new Int32Array(2 * n + m);
     let count = 0;
-    for (let k = 0; k < pairs.length; k++) if (!(k < 2 * n ? isFixed(k % n) : this.isEquality[k - 2 * n])) pairs[count++] = k;
+    for (let k = 0; k < pairs.length; k++)
+      if (!(k < 2 * n ? isFixed(k % n) : this.isEquality[k - 2 * n])) pairs[count++] = k;
     this.pairs = pairs.subarray(0, count);
     this.system = new NewtonSystem(this.A, D, E, this.isEquality, isFixed);
     this.begin(start);
@@ -68,7 +73,7 @@ export class Barrier {
 
   /** By how much the rows and their slacks differ. */
   get infeasibility(): number {
-    return maxAbs(this.work.residual);
+    return largestMagnitude(this.work.residual);
   }
 
   /**
@@ -112,7 +117,8 @@ export class Barrier {
       for (let k = 0; k < aim.length; k++) aim[k] = target - dSlack[k] * dDual[k];
       [primalStep, dualStep] = this.direction();
     }
-    if (!Number.isFinite(maxAbs(dx) + maxAbs(dDual)) || Math.max(primalStep, dualStep) < 1e-8) return false;
+    if (!Number.isFinite(largestMagnitude(dx) + largestMagnitude(dDual)) || Math.max(primalStep, dualStep) < 1e-8)
+      return false;
     addScaled(x, primalStep, dx);
     addScaled(slack, primalStep, dSlack);
     addScaled(dual, dualStep, dDual);
@@ -131,7 +137,8 @@ export class Barrier {
     for (let j = 0; j < n; j++) [slack[j], slack[n + j]] = [x[j] - box.lower[j], box.upper[j] - x[j]];
     rowSlack.set(this.b);
     addSparseProduct(rowSlack, 1, this.A, x);
-    for (let i = 0; i < y.length; i++) rowSlack[i] = isEquality[i] ? 0 : Math.max(rowSlack[i], leastSlack, -rowSlack[i]);
+    for (let i = 0; i < y.length; i++)
+      rowSlack[i] = isEquality[i] ? 0 : Math.max(rowSlack[i], leastSlack, -rowSlack[i]);
     y.set(given);
     const balance = (least: number): void => {
       this.measure();
@@ -143,7 +150,8 @@ export class Barrier {
       }
     };
     balance(0);
-    const least = LEAST_PRODUCT * (Math.max(this.gap / Math.max(1, pairs.length), this.infeasibility * leastSlack) || 1);
+    const least =
+      LEAST_PRODUCT * (Math.max(this.gap / Math.max(1, pairs.length), this.infeasibility * leastSlack) || 1);
     for (let i = 0; i < y.length; i++) if (!isEquality[i]) y[i] = Math.max(y[i], least / rowSlack[i]);
     balance(least);
   }
@@ -162,7 +170,8 @@ export class Barrier {
     const n = D.length;
     for (let j = 0; j < n; j++)
       D[j] = slack[j] === 0 ? Infinity : dual[j] / slack[j] + dual[n + j] / slack[n + j] + REGULARIZATION;
-    for (let i = 0; i < E.length; i++) E[i] = isEquality[i] ? EQUALITY_REGULARIZATION : rowSlack[i] / y[i] + REGULARIZATION;
+    for (let i = 0; i < E.length; i++)
+      E[i] = isEquality[i] ? EQUALITY_REGULARIZATION : rowSlack[i] / y[i] + REGULARIZATION;
     this.system.factor();
   }
 
@@ -172,8 +181,10 @@ export class Barrier {
     const { aim, dx, dSlack, dDual, reducedCost, residual } = this.work;
     const n = dx.length;
     const dy = dDual.subarray(2 * n);
-    for (let j = 0; j < n; j++) dx[j] = slack[j] === 0 ? 0 : reducedCost[j] - aim[j] / slack[j] + aim[n + j] / slack[n + j];
-    for (let i = 0, k = 2 * n; i < y.length; i++, k++) dy[i] = residual[i] + (isEquality[i] ? 0 : aim[k] / y[i] - slack[k]);
+    for (let j = 0; j < n; j++)
+      dx[j] = slack[j] === 0 ? 0 : reducedCost[j] - aim[j] / slack[j] + aim[n + j] / slack[n + j];
+    for (let i = 0, k = 2 * n; i < y.length; i++, k++)
+      dy[i] = residual[i] + (isEquality[i] ? 0 : aim[k] / y[i] - slack[k]);
     this.system.solve(dx, dy);
     let primalRate = TO_BOUNDARY;
     let dualRate = TO_BOUNDARY;

@@ -1,6 +1,6 @@
+import { largestMagnitude } from "../../base/vectors";
 import { toConic } from "../../forms/program/to-conic";
 import { multiplySparseTransposed } from "../../linalg/sparse";
-import { maxAbs } from "../../linalg/vector";
 import type { RowFamily } from "../../model/family";
 import { withRows, type Instance } from "../../model/instance";
 import type { Candidate, Relaxed } from "../../verify/candidate";
@@ -17,7 +17,12 @@ function idsByFamily({ families }: Instance, rows: readonly Row[]): number[][] {
 }
 
 function relaxationOf(instance: Instance, ids: readonly (readonly number[])[]): Relaxed {
-  const program = finiteProgram(withRows(instance, instance.families.flatMap((family, k) => family.blocks(ids[k]))));
+  const program = finiteProgram(
+    withRows(
+      instance,
+      instance.families.flatMap((family, k) => family.blocks(ids[k])),
+    ),
+  );
   return { program, conic: toConic(program) };
 }
 
@@ -32,7 +37,8 @@ export function boundedCandidate(reduced: Reduced, stages: Stages, point: Float6
     rows.flatMap((row, i) => (row.family === family ? [[row.id, (y[i] * stages.costScale) / row.scale]] : []));
   for (const [id, value] of multipliersOf(WRITTEN)) z[id] = value;
   const scanned = instance.families.flatMap((_, k) => multipliersOf(k));
-  for (let i = reduced.conic.A.rows; i < A.rows; i++) z[i] = scanned[program.origins.part[i] - (program.parts.length - scanned.length)][1];
+  for (let i = reduced.conic.A.rows; i < A.rows; i++)
+    z[i] = scanned[program.origins.part[i] - (program.parts.length - scanned.length)][1];
   multiplySparseTransposed(A, z).forEach((pull, j) => {
     const row = (c[j] > pull ? boundRows.lower : boundRows.upper)[j];
     if (row >= 0) z[row] = (c[j] - pull) / A.value[A.start[row]];
@@ -51,7 +57,7 @@ function blockingRows(family: RowFamily, direction: Float64Array): number[] {
       slope += weights[k] * direction[columns[k]];
       gross += Math.abs(weights[k] * direction[columns[k]]);
     }
-    if (slope < -1e-10 * gross) found.push({ id, slope: slope / maxAbs(weights) });
+    if (slope < -1e-10 * gross) found.push({ id, slope: slope / largestMagnitude(weights) });
   });
   return found.sort((a, b) => a.slope - b.slope).map(({ id }) => id);
 }
@@ -75,7 +81,8 @@ export async function certificateAtVertex(instance: Instance, stages: Stages, ru
     const relaxed = relaxationOf(instance, ids);
     const posed = direction ? { ...relaxed.conic, c: relaxed.conic.c.map(() => 0) } : relaxed.conic;
     const outcome = await solveLinear(posed, { tol: run.tol, onSlice: () => run.proceed() });
-    if (outcome.kind === "infeasible") return { evidence: { kind: "contradiction", ...relaxed, z: outcome.z }, iterations };
+    if (outcome.kind === "infeasible")
+      return { evidence: { kind: "contradiction", ...relaxed, z: outcome.z }, iterations };
     const x = outcome.x.subarray(0, instance.unknowns);
     if (outcome.kind === "improving-ray") {
       if (!grows((family) => blockingRows(family, x))) direction = x;

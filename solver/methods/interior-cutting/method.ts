@@ -43,7 +43,11 @@ function isWithin({ bounds }: Instance, { offset, count }: Variable, least: numb
 function firstUnboxed(instance: Instance): Occurrence | undefined {
   const { model, blocks } = instance;
   const open = model.variables.find((variable) => !isWithin(instance, variable, -Number.MAX_VALUE, Number.MAX_VALUE));
-  if (open) return { at: open.at, description: `with integer variables, ${quoted(open.name)} needs a lower and an upper bound` };
+  if (open)
+    return {
+      at: open.at,
+      description: `with integer variables, ${quoted(open.name)} needs a lower and an upper bound`,
+    };
   const linear = (owner: string): string => `with integer variables, ${owner} must be linear`;
   if (model.objective?.expression.degree === Degree.nonlinear)
     return { at: model.objective.at, description: linear("the objective") };
@@ -58,7 +62,9 @@ function refuse({ instance, structure }: Problem): Occurrence | undefined {
 function claim(problem: Problem): string | undefined {
   const { instance, structure } = problem;
   if (structure.traits.has("integer")) {
-    const isBinary = instance.model.variables.every((variable) => variable.integer && isWithin(instance, variable, 0, 1));
+    const isBinary = instance.model.variables.every(
+      (variable) => variable.integer && isWithin(instance, variable, 0, 1),
+    );
     return isBinary && !refuse(problem) && pose(instance).ordering ? "it is a linear ordering problem" : undefined;
   }
   const rows = instance.families.reduce((sum, { rowCount }) => sum + rowCount, 0);

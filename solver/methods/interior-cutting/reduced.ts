@@ -57,7 +57,12 @@ export class Reduced {
       const partner = partners.get(j);
       if (lower[j] >= upper[j]) this.offset[j] = lower[j];
       else if (partner === undefined) [this.place[j], this.sign[j]] = [kept.push(j) - 1, 1];
-      else [this.place[j], this.sign[j], this.offset[j]] = [this.place[partner], -this.sign[partner], 1 - this.offset[partner]];
+      else
+        [this.place[j], this.sign[j], this.offset[j]] = [
+          this.place[partner],
+          -this.sign[partner],
+          1 - this.offset[partner],
+        ];
     }
     this.box = { lower: Float64Array.from(kept, (j) => lower[j]), upper: Float64Array.from(kept, (j) => upper[j]) };
     this.integers = kept.flatMap((j, k) => (whole.has(j) ? [k] : []));
@@ -74,7 +79,9 @@ export class Reduced {
 
   reduce({ id, constant, columns, weights }: FamilyRow, family: number, isEquality = false): Row {
     const { place, sign, offset, sum } = this;
-    const form = sum.collect(() => columns.forEach((j, k) => sign[j] !== 0 && sum.addTerm(place[j], sign[j] * weights[k])));
+    const form = sum.collect(() =>
+      columns.forEach((j, k) => sign[j] !== 0 && sum.addTerm(place[j], sign[j] * weights[k])),
+    );
     const shifted = columns.reduce((total, j, k) => total + weights[k] * offset[j], constant);
     const scale = form.weights.reduce((most, weight) => Math.max(most, Math.abs(weight)), 0) || 1;
     const scaled = form.weights.map((weight) => weight / scale);

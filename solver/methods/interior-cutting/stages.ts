@@ -1,4 +1,5 @@
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { dot, largestMagnitude } from "../../base/vectors";
+import { addScaled } from "../../linalg/vector";
 import { formValue } from "../../model/lowering/linear";
 import { Barrier } from "./barrier";
 import type { Pool } from "./pool";
@@ -93,7 +94,7 @@ export class Stages {
         const cuts = trouble === "infeasible" ? [] : working.cutsAt(x, tolerance);
         const cost = dot(this.reduced.cost, x) + this.reduced.constant;
         bound = Math.max(bound, this.costScale * barrier.safeBound() + this.reduced.constant);
-        const isFeasible = cuts.length === 0 && barrier.infeasibility <= tolerance * Math.max(1, maxAbs(x));
+        const isFeasible = cuts.length === 0 && barrier.infeasibility <= tolerance * Math.max(1, largestMagnitude(x));
         const pause = { x, cost, bound, isFeasible, restartViolation };
         if (trouble === "infeasible") return { ...pause, bound: Infinity, kind: trouble };
         if (!control.onPause(pause) || trouble === "stopped") return { ...pause, kind: "stopped" };
@@ -147,7 +148,7 @@ export class Stages {
       this.needsCentring = false;
       this.iterations++;
       if (!barrier.step(isCentring)) break;
-      const rowsHold = barrier.infeasibility <= Math.max(tolerance, 1e-6) * Math.max(1, maxAbs(barrier.x));
+      const rowsHold = barrier.infeasibility <= Math.max(tolerance, 1e-6) * Math.max(1, largestMagnitude(barrier.x));
       if (!rowsHold && barrier.safeBound(0) > 0) return "infeasible";
       if (barrier.gap < 1e-18) break;
       if (rowsHold && !isCentring && barrier.gap <= wanted) return undefined;

@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import { counted } from "../../base/wording";
-import { dot } from "../../linalg/vector";
 import { formValue } from "../../model/lowering/linear";
 import type { Candidate } from "../../verify/candidate";
 import { costStepOf } from "../integer/cost-step";

@@ -1,6 +1,6 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import { type ConicProblem, coneRows } from "../../forms/conic/problem";
 import { multiplySparse, multiplySparseTransposed, type SparseMatrix } from "../../linalg/sparse";
-import { dot, maxAbs } from "../../linalg/vector";
 import { checkedContradiction, worstCancellation } from "../../verify/contradiction";
 import type { Iterate } from "./iterate";
 
@@ -38,7 +38,7 @@ export class CertificateCheck {
       const first = end;
       end += coneRows(cone);
       if (cone.kind === "zero" || cone.kind === "nonnegative") continue;
-      rowSize.fill(maxAbs(rowSize.subarray(first, end)), first, end);
+      rowSize.fill(largestMagnitude(rowSize.subarray(first, end)), first, end);
     }
     this.rowSize = rowSize.map((size, i) => size || Math.abs(b[i]) || 1);
     const columnSize = new Float64Array(A.cols);
@@ -62,8 +62,8 @@ export class CertificateCheck {
     const { A, b } = this.problem;
     const margin = descentMargin(b, z);
     if (!(margin > LEAST_MARGIN)) return undefined;
-    const violation = maxAbs(multiplySparseTransposed(A, z).map((entry, j) => entry / this.columnSize[j]));
-    const size = maxAbs(z.map((entry, i) => entry * this.rowSize[i]));
+    const violation = largestMagnitude(multiplySparseTransposed(A, z).map((entry, j) => entry / this.columnSize[j]));
+    const size = largestMagnitude(z.map((entry, i) => entry * this.rowSize[i]));
     const descent = -dot(b, z);
     const certificate: Certificate = { kind: "infeasible", z: z.map((entry) => entry / descent) };
     const overall = defect(violation / size, margin, violation / descent);
@@ -77,13 +77,13 @@ export class CertificateCheck {
     const { A, P, c } = this.problem;
     const margin = descentMargin(c, x);
     if (!(margin > LEAST_MARGIN)) return undefined;
-    const violation = maxAbs(multiplySparse(A, x).map((entry, i) => (entry - s[i]) / this.rowSize[i]));
-    let relative = violation / maxAbs(x.map((entry, j) => entry * this.columnSize[j]));
+    const violation = largestMagnitude(multiplySparse(A, x).map((entry, i) => (entry - s[i]) / this.rowSize[i]));
+    let relative = violation / largestMagnitude(x.map((entry, j) => entry * this.columnSize[j]));
     if (P) {
       const sizes = rowSizes(P);
       relative = Math.max(
         relative,
-        maxAbs(multiplySparse(P, x).map((entry, j) => entry / (sizes[j] || 1))) / maxAbs(x),
+        largestMagnitude(multiplySparse(P, x).map((entry, j) => entry / (sizes[j] || 1))) / largestMagnitude(x),
       );
     }
     const descent = -dot(c, x);

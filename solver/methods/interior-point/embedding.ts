@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { ConicPoint, ConicProblem } from "../../forms/conic/problem";
 import { addSparseProduct, addSparseTransposedProduct } from "../../linalg/sparse";
-import { addScaled, combine, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { addScaled, combine, setScaled } from "../../linalg/vector";
 import { ProductCone } from "./cones/product";
 import { Iterate } from "./iterate";
 import { NewtonSolution, NewtonSolver, SplitVector } from "./systems/newton";
@@ -84,7 +85,10 @@ export class Embedding {
     z.set(direction.z);
     for (const v of [s, z]) cones.addIdentity(v, Math.max(0, 1 - 1.5 * cones.minEigenvalue(v)));
     if (warm) this.moveTowards(warm);
-    if (!(Number.isFinite(maxAbs(x) + maxAbs(s) + maxAbs(z)) && cones.updateScaling(s, z, this.lambda))) {
+    if (!(
+      Number.isFinite(largestMagnitude(x) + largestMagnitude(s) + largestMagnitude(z)) &&
+      cones.updateScaling(s, z, this.lambda)
+    )) {
       x.fill(0);
       for (const v of [s, z]) cones.addIdentity(v.fill(0), 1);
       cones.updateScaling(s, z, this.lambda);
@@ -196,7 +200,11 @@ export class Embedding {
       combine(to.s, 1, from.s, step, ds);
       to.tau = from.tau * (1 + step * direction.theta);
       to.kappa = from.kappa + step * this.dKappa;
-      if (!Number.isFinite(maxAbs(to.x) + maxAbs(to.z)) || !cones.updateScaling(to.s, to.z, this.lambda)) continue;
+      if (
+        !Number.isFinite(largestMagnitude(to.x) + largestMagnitude(to.z)) ||
+        !cones.updateScaling(to.s, to.z, this.lambda)
+      )
+        continue;
       this.point = to;
       this.previous = from;
       this.updateResiduals();
@@ -218,7 +226,7 @@ export class Embedding {
     combine(rz, tau, b, -1, s);
     addSparseProduct(rz, 1, A, x);
     this.mu = (dot(this.lambda, this.lambda) + tau * kappa) / (this.cones.degree + 1);
-    this.residualSize = Math.max(maxAbs(this.residual.all), Math.min(this.mu, tau));
+    this.residualSize = Math.max(largestMagnitude(this.residual.all), Math.min(this.mu, tau));
   }
 
   /** The direction that removes the share `reduction` of the residuals and meets the complementarity targets. */

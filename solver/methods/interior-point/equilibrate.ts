@@ -1,6 +1,6 @@
+import { largestMagnitude } from "../../base/vectors";
 import { type Cone, type ConicProblem, coneRows } from "../../forms/conic/problem";
 import type { SparseMatrix } from "../../linalg/sparse";
-import { maxAbs } from "../../linalg/vector";
 import { Iterate, type Reformulation } from "./iterate";
 
 const MAX_PASSES = 10;
@@ -20,7 +20,9 @@ export function equilibrate(original: ConicProblem): Reformulation {
 
   const cost = c.map((entry, j) => entry * columnScale[j]);
   const quadratic = P && P.start[P.rows] > 0 ? scaleMatrix(P, columnScale, columnScale) : undefined;
-  const costUnit = nearestPowerOfTwo(Math.max(maxAbs(cost), quadratic ? maxAbs(quadratic.value) : 0));
+  const costUnit = nearestPowerOfTwo(
+    Math.max(largestMagnitude(cost), quadratic ? largestMagnitude(quadratic.value) : 0),
+  );
   for (let j = 0; j < cost.length; j++) cost[j] /= costUnit;
   if (quadratic) for (let p = 0; p < quadratic.value.length; p++) quadratic.value[p] /= costUnit;
 
@@ -101,7 +103,7 @@ function shrinkEach(scale: Float64Array, size: Float64Array, first: number, end:
 
 function shrinkCone(cone: Cone, scale: Float64Array, size: Float64Array, first: number): boolean {
   const end = first + coneRows(cone);
-  if (cone.kind === "second-order") size.fill(maxAbs(size.subarray(first, end)), first, end);
+  if (cone.kind === "second-order") size.fill(largestMagnitude(size.subarray(first, end)), first, end);
   if (cone.kind !== "semidefinite") return shrinkEach(scale, size, first, end);
   const lineSize = new Float64Array(cone.size);
   for (let i = 0, row = first; i < cone.size; i++) {
@@ -126,7 +128,7 @@ function scaleRightHandSide({ b, cones }: ConicProblem, rowScale: Float64Array):
   for (const cone of cones) {
     const end = first + coneRows(cone);
     if (cone.kind === "second-order" && end > first) {
-      const tail = maxAbs(b.subarray(first + 1, end));
+      const tail = largestMagnitude(b.subarray(first + 1, end));
       forced = Math.max(forced, Math.max(tail, -b[first]) * rowScale[first]);
       slacks.push([first, end, b[first] * rowScale[first]]);
     } else {

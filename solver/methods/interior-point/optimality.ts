@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import { type ConicProblem, coneRows } from "../../forms/conic/problem";
-import { dot } from "../../linalg/vector";
 import type { Iterate } from "./iterate";
 
 /** A sum whose terms cancel is held to this share of them, so that the tolerance never asks for less than rounding. */

@@ -1,4 +1,5 @@
 // Which of the KYP methods `auto` takes first, and whether it takes any.
+import { largestMagnitude } from "../../base/vectors";
 import { brief, counted, quoted } from "../../base/wording";
 import type { KypBlock } from "../../forms/kyp/problem";
 import { kypFormIn, type KypForm } from "../../forms/kyp/recognise";
@@ -6,7 +7,6 @@ import { product } from "../../linalg/control/kernels";
 import { solveLyapunov } from "../../linalg/control/lyapunov";
 import { realSchur } from "../../linalg/control/schur";
 import { symmetricEigenvalues } from "../../linalg/dense";
-import { maxAbs } from "../../linalg/vector";
 import type { Instance } from "../../model/instance";
 
 export const [CUTTING_ID, NEWTON_ID] = ["kyp-cutting-plane", "kyp-newton"];
@@ -28,7 +28,7 @@ interface Preference {
 function gramianCondition({ states: n, inputs: m, A, B }: KypBlock): number {
   if (m === 0) return Infinity;
   const schur = realSchur(A, n);
-  const near = 1e-6 * Math.max(maxAbs(schur.real), maxAbs(schur.imaginary)) || 1;
+  const near = 1e-6 * Math.max(largestMagnitude(schur.real), largestMagnitude(schur.imaginary)) || 1;
   const [left, right] = [Math.min(...schur.real), Math.max(...schur.real)];
   const shift = right < -near || left > near ? 0 : right + Math.max(right, 1e3 * near);
   const T = schur.T.map((value, k) => (k % (n + 1) === 0 ? value - shift : value));

@@ -36,28 +36,42 @@ function lagrangianPart(maker: PartMaker, found: WorstCase, x: Float64Array): La
   const { block, point, entry, evidence } = found;
   const level = lowerLevelsOf(block, x).find((own) => isSameLevel(own, found));
   const posed = level && posedLevel(level.instance);
-  if (!point || !posed || evidence?.kind !== "multipliers" || evidence.z.length !== posed.program.rows.length) return undefined;
+  if (!point || !posed || evidence?.kind !== "multipliers" || evidence.z.length !== posed.program.rows.length)
+    return undefined;
   // The conditions come last among the requirements of a piece, after its box, which does not move.
   const { comparisons } = statedPieces(block.domain)[found.piece];
   const multipliers = multipliersOf(posed.program, evidence.z).slice(posed.parts.length - comparisons.length);
-  const own: Block = block.cone === "nonnegative" ? block : { ...block, cone: "nonnegative", expression: build.negated(violationNode(block), block.expression.at) };
+  const own: Block =
+    block.cone === "nonnegative"
+      ? block
+      : { ...block, cone: "nonnegative", expression: build.negated(violationNode(block), block.expression.at) };
   const part = maker.part(own, point, entry);
   const priced = comparisons.flatMap(({ difference }, k) =>
-    maker.part({ ...own, expression: difference }, point).forms.flatMap((form, i) =>
-      form.columns.length > 0 ? [[posed.scale * multipliers[k].values[i], form] as const] : []),
+    maker
+      .part({ ...own, expression: difference }, point)
+      .forms.flatMap((form, i) =>
+        form.columns.length > 0 ? [[posed.scale * multipliers[k].values[i], form] as const] : [],
+      ),
   );
   return { ...part, forms: [combination([[1, part.forms[0]], ...priced])], isLagrangian: true };
 }
 
 function partAt(maker: PartMaker, { block, point, entry }: IndexPoint, x: Float64Array): Part[] {
-  return block.domain && point && !isMoving(block.domain) && liesInSet(block.domain, point, x) ? [maker.part(block, point, entry)] : [];
+  return block.domain && point && !isMoving(block.domain) && liesInSet(block.domain, point, x)
+    ? [maker.part(block, point, entry)]
+    : [];
 }
 
 /**
  * The finite problem in x that has each constraint at its worst cases, and at further points. On a moving set it has
  * the lower-level Lagrangian instead, which holds only near x, so the program then counts as nonconvex.
  */
-export function reducedProgram(instance: Instance, x: Float64Array, cases: readonly WorstCase[], extraPoints: readonly IndexPoint[] = []): Program {
+export function reducedProgram(
+  instance: Instance,
+  x: Float64Array,
+  cases: readonly WorstCase[],
+  extraPoints: readonly IndexPoint[] = [],
+): Program {
   const maker = new PartMaker(instance);
   const moving = cases.filter(({ block }) => isMoving(block.domain));
   const program = buildProgram(maker.table, maker.objective(), [
@@ -82,7 +96,8 @@ function pulledTo(program: Program, x: Float64Array, pull: number): Program {
 async function solved(program: Program, x: Float64Array, pull: number, run: LevelRun): Promise<Evidence | undefined> {
   const outcome = await solveQuietly(pull > 0 ? pulledTo(program, x, pull) : program, run, x);
   if (outcome.kind === "improving-ray") return undefined;
-  if (outcome.kind === "infeasible") return program.convex ? { kind: "contradiction", program, conic: outcome.conic, z: outcome.z } : undefined;
+  if (outcome.kind === "infeasible")
+    return program.convex ? { kind: "contradiction", program, conic: outcome.conic, z: outcome.z } : undefined;
   return { kind: "multipliers", program, conic: linearize(program, outcome.x), x: outcome.x, z: outcome.z };
 }
 

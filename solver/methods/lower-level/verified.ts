@@ -22,7 +22,12 @@ export async function withWorstCases(instance: Instance, candidate: Candidate, r
 }
 
 /** `verify`, for a method whose problem may have wide or moving index sets. Return the candidate that comes back. */
-export async function verified(instance: Instance, proposed: Candidate, run: LevelRun, tol = run.tol): Promise<{ candidate: Candidate; verdict: Verdict }> {
+export async function verified(
+  instance: Instance,
+  proposed: Candidate,
+  run: LevelRun,
+  tol = run.tol,
+): Promise<{ candidate: Candidate; verdict: Verdict }> {
   const candidate = await withWorstCases(instance, proposed, run);
   return { candidate, verdict: verify(instance, candidate, tol) };
 }

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../base/vectors";
 import type { PivotGuard, SparseLdl } from "../../linalg/ldl";
-import { maxAbs } from "../../linalg/vector";
 import type { ConeAlgebra } from "../interior-point/cones/cone";
 import type { ConeBlock, ProductCone } from "../interior-point/cones/product";
 import { Assembly } from "./assembly";
@@ -119,7 +119,7 @@ export class KktSystem {
       else block.unscalePrimal(work, target);
       for (let i = block.first; i < block.end; i++) right[n + i] = work[i] + (isScaled ? target[i] : g[i]);
     }
-    const size = maxAbs(right);
+    const size = largestMagnitude(right);
     this.refiner.solve(solution, right, Math.max(1e-15 * size, Math.min(1e-7 * size, accuracy)));
     for (let j = 0; j < n; j++) out.dx[j] = solution[j];
     for (let i = 0; i < work.length; i++) out.dz[i] = -solution[n + i];

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../base/vectors";
 import type { ConicPoint } from "../../forms/conic/problem";
-import { maxAbs } from "../../linalg/vector";
 import type { State } from "./state";
 
 /** Below this error a descent is in its last phase, where a good step lowers the error at once. */
@@ -25,7 +25,7 @@ export class Progress {
   constructor(private readonly state: State) {
     this.best = { error: Infinity, ...state.unscaled() };
     // A descent that restarts far out cannot grow by that much again: rounding stops it first.
-    const size = Math.max(1, maxAbs(state.point.x));
+    const size = Math.max(1, largestMagnitude(state.point.x));
     this.farAway = Math.max(RUNAWAY * Math.min(size, 10), 1e4 * size);
     this.farDown = -(RUNAWAY ** 2) * Math.max(1, Math.abs(state.point.objective));
   }
@@ -55,7 +55,7 @@ export class Progress {
   }
 
   get isRunningOff(): boolean {
-    return maxAbs(this.state.point.x) > this.farAway || this.state.point.objective < this.farDown;
+    return largestMagnitude(this.state.point.x) > this.farAway || this.state.point.objective < this.farDown;
   }
 
   get isBadlyScaled(): boolean {

@@ -1,4 +1,5 @@
-import { addScaled, combine, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { dot, largestMagnitude } from "../../base/vectors";
+import { addScaled, combine, setScaled } from "../../linalg/vector";
 
 const MOST_ROUNDS = 15;
 const MOST_IDLE_ROUNDS = 2;
@@ -24,7 +25,11 @@ export class Refiner {
     this.solveNearby(out);
     this.multiply(error, out);
     combine(error, 1, right, -1, error);
-    for (let round = 0, idle = 0; round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS && maxAbs(error) > goal; round++) {
+    for (
+      let round = 0, idle = 0;
+      round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS && largestMagnitude(error) > goal;
+      round++
+    ) {
       const step = (steps[round] ??= new Float64Array(error.length));
       const effect = (effects[round] ??= new Float64Array(error.length));
       step.set(error);
@@ -37,7 +42,7 @@ export class Refiner {
         addScaled(step, -overlap, steps[k]);
       }
       const fresh = Math.sqrt(dot(effect, effect));
-      if (!(fresh > 1e-10 * whole && fresh > Number.EPSILON * maxAbs(step))) return;
+      if (!(fresh > 1e-10 * whole && fresh > Number.EPSILON * largestMagnitude(step))) return;
       setScaled(effect, 1 / fresh, effect);
       setScaled(step, 1 / fresh, step);
       const length = dot(effect, error);

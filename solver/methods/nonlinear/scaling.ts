@@ -1,7 +1,6 @@
 import { largestMagnitude } from "../../base/vectors";
 import type { Program } from "../../forms/program/program";
 import { rowScales } from "../../forms/program/to-conic";
-import { maxAbs } from "../../linalg/vector";
 import type { ProductCone } from "../interior-point/cones/product";
 import type { ProgramFunctions } from "../../forms/program/functions";
 
@@ -35,7 +34,7 @@ export function applyScaling(program: Program, functions: ProgramFunctions, cone
     else for (let i = first; i < end; i++) scaleTogether(i, i + 1);
   }
   const coefficient = Math.max(largestMagnitude(program.objective.weights), largestMagnitude(program.quadratic.value));
-  const objective = factorFor(coefficient, maxAbs(functions.objectiveGradient));
+  const objective = factorFor(coefficient, largestMagnitude(functions.objectiveGradient));
   functions.scale(
     objective,
     rowScales(program.cones).map((root, i) => root * rows[i]),

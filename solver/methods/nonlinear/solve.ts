@@ -1,8 +1,8 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { ConicPoint } from "../../forms/conic/problem";
 import { linearize } from "../../forms/program/linearize";
 import type { Program } from "../../forms/program/program";
 import { releaseKernelMemory } from "../../linalg/kernels/runtime";
-import { dot, maxAbs } from "../../linalg/vector";
 import { checkedContradiction } from "../../verify/contradiction";
 import { solveConic } from "../interior-point/solve";
 import type { ProgramOutcome, ProgramSettings } from "../solve-program";
@@ -134,7 +134,7 @@ class NonlinearRun {
 
   /** So far out, the point is its own direction. */
   private ray({ x }: Descent): ProgramOutcome {
-    const size = maxAbs(x);
+    const size = largestMagnitude(x);
     const conic = linearize(this.program, x);
     return { kind: "improving-ray", x: x.map((entry) => entry / size), iterations: this.iterations, conic };
   }

@@ -1,10 +1,9 @@
 import { seededRandom } from "../../base/random";
-import { clamp } from "../../base/vectors";
+import { clamp, largestMagnitude } from "../../base/vectors";
 import { coneRows } from "../../forms/conic/problem";
 import { calculusOf } from "../../forms/program/calculus";
 import type { Meanings, Program } from "../../forms/program/program";
 import { packedIndex } from "../../linalg/packed";
-import { maxAbs } from "../../linalg/vector";
 import type { Linear } from "../../model/lowering/linear";
 import type { ProgramFunctions } from "../../forms/program/functions";
 
@@ -120,7 +119,7 @@ export function startingPoint(
     for (const centre of [guess, fallback]) {
       for (const x of nearby(centre, radii)) {
         const isDefined = functions.evaluate(x) && functions.differentiate();
-        if (isDefined && Math.max(functions.objectiveSize, maxAbs(functions.rowSizes)) < largest) return x;
+        if (isDefined && Math.max(functions.objectiveSize, largestMagnitude(functions.rowSizes)) < largest) return x;
       }
     }
   }

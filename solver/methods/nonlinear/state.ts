@@ -1,7 +1,8 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { ConicPoint } from "../../forms/conic/problem";
 import type { Program } from "../../forms/program/program";
 import { addSparseTransposedProduct } from "../../linalg/sparse";
-import { combine, dot, maxAbs } from "../../linalg/vector";
+import { combine } from "../../linalg/vector";
 import type { ConeAlgebra } from "../interior-point/cones/cone";
 import { ProductCone } from "../interior-point/cones/product";
 import type { Optimality } from "../interior-point/optimality";
@@ -145,7 +146,7 @@ export class State {
     this.cones.addIdentity(work, -mu);
     for (let i = 0; i < work.length; i++)
       error = Math.max(error, Math.abs(point.residual[i]) / Math.max(1, CANCELLATION * this.functions.rowSizes[i]));
-    return Math.max(error - RESIDUAL_NOISE, maxAbs(work));
+    return Math.max(error - RESIDUAL_NOISE, largestMagnitude(work));
   }
 
   /** The size against which the gap is measured, in the scaled objective's units. */
@@ -180,7 +181,7 @@ export class State {
     const { rows } = this.functions;
     let worst = 0;
     for (const block of this.cones.blocks) {
-      if (block.kind === "zero") worst = Math.max(worst, maxAbs(rows.subarray(block.first, block.end)));
+      if (block.kind === "zero") worst = Math.max(worst, largestMagnitude(rows.subarray(block.first, block.end)));
       else worst = Math.max(worst, -(block as ConeAlgebra).minEigenvalue(rows));
     }
     return worst;

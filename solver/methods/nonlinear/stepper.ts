@@ -1,6 +1,6 @@
 import { seededRandom } from "../../base/random";
-import { clamp } from "../../base/vectors";
-import { addScaled, combine, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { clamp, dot, largestMagnitude } from "../../base/vectors";
+import { addScaled, combine, setScaled } from "../../linalg/vector";
 import { Filter } from "./filter";
 import { KktSystem, ScaledStep } from "./kkt";
 import { PrimalPoint, type State } from "./state";
@@ -207,7 +207,7 @@ export class Stepper {
 
   /** The size of the step, relative to the largest that is allowed. */
   private growth(): number {
-    return maxAbs(this.step.dx) / (MOST_GROWTH * Math.max(1, maxAbs(this.state.point.x)));
+    return largestMagnitude(this.step.dx) / (MOST_GROWTH * Math.max(1, largestMagnitude(this.state.point.x)));
   }
 
   private tryStep(length: number, raisesSlacks = true): boolean {

@@ -1,9 +1,9 @@
-import { moved } from "../../base/vectors";
+import { dot, largestMagnitude, moved } from "../../base/vectors";
 import { coneRows, type Cone } from "../../forms/conic/problem";
 import { choleskyInto, mirrorLower, solveLower, solveLowerTransposed } from "../../linalg/dense";
 import type { EliminatedRows } from "../../linalg/eliminated-rows";
 import { addSparseTransposedProduct, multiplySparse } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { Block } from "./block";
 import { MatrixBlock } from "./matrix-block";
 import type { Penalty } from "./penalties";
@@ -75,7 +75,7 @@ export class Aggregate {
     if (!Number.isFinite(value)) return undefined;
     const z = this.multipliers((t) => -penalty.slope(t));
     const slope = this.equalities.slope(this.residual(moved(values.gradient, stiffness, away), z));
-    return Number.isFinite(maxAbs(slope)) ? { x, values, value, slope, z } : undefined;
+    return Number.isFinite(largestMagnitude(slope)) ? { x, values, value, slope, z } : undefined;
   }
 
   /** The multipliers, stretched by a function of each eigenvalue over p. */

@@ -1,6 +1,5 @@
-import { moved } from "../../base/vectors";
+import { dot, largestMagnitude, moved } from "../../base/vectors";
 import type { ConicPoint } from "../../forms/conic/problem";
-import { dot, maxAbs } from "../../linalg/vector";
 import { checkedContradiction } from "../../verify/contradiction";
 import { rowsOf, type Aggregate, type Sample } from "./aggregate";
 
@@ -45,13 +44,13 @@ function measured(aggregate: Aggregate, { x, z }: ConicPoint): Estimate | undefi
   for (const block of aggregate.blocks) {
     const own = rowsOf(block, slack);
     block.project(rowsOf(block, z));
-    violation = Math.max(violation, -block.leastEigenvalue(own) / Math.max(1, maxAbs(own)));
+    violation = Math.max(violation, -block.leastEigenvalue(own) / Math.max(1, largestMagnitude(own)));
   }
   aggregate.equalities.addMultipliers(z, aggregate.residual(gradient, z));
   const residual = aggregate.residual(gradient, z);
   const size = Math.max(1, Math.abs(objective));
   const drift = residual.reduce((sum, entry, j) => sum + Math.abs(entry * x[j]), 0);
-  const stationarity = Math.max(maxAbs(residual) / Math.max(1, maxAbs(gradient)), drift / size);
+  const stationarity = Math.max(largestMagnitude(residual) / Math.max(1, largestMagnitude(gradient)), drift / size);
   const gap = dot(z, slack);
   const error = Math.max(violation, stationarity, Math.abs(gap) / size);
   return Number.isFinite(error)

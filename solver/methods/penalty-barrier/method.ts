@@ -32,7 +32,8 @@ const CLIP: OptionSpec = {
   name: "multiplier_clip",
   default: 0.3,
   range: [0.001, 1],
-  description: "An update changes a multiplier by this factor or its inverse at most. With 1 it is a plain penalty method.",
+  description:
+    "An update changes a multiplier by this factor or its inverse at most. With 1 it is a plain penalty method.",
 };
 
 function refuse({ instance: { unknowns, model } }: Problem): Occurrence | undefined {

@@ -1,5 +1,5 @@
-import { clamp, moved } from "../../base/vectors";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { clamp, dot, largestMagnitude, moved } from "../../base/vectors";
+import { addScaled } from "../../linalg/vector";
 import type { Aggregate, Sample } from "./aggregate";
 
 const GOLDSTEIN = 0.3;
@@ -31,7 +31,7 @@ export class FrozenNewton {
     const limit = aggregate.hessians + MOST_HESSIANS;
     let here = start;
     let last: { slope: Float64Array; direction: Float64Array; decrement: number } | undefined;
-    for (let steps = 0; maxAbs(here.x) < RUNAWAY && (await this.proceed()); steps++) {
+    for (let steps = 0; largestMagnitude(here.x) < RUNAWAY && (await this.proceed()); steps++) {
       if (this.age >= this.frozenSteps) {
         if (aggregate.hessians >= limit || !aggregate.freezeHessian(here)) break;
         [this.age, last] = [0, undefined];
@@ -42,7 +42,8 @@ export class FrozenNewton {
       if (last) {
         // Conjugate directions make up for much of the Hessian's age.
         const share = (decrement + dot(last.slope, direction)) / last.decrement;
-        if (share > 0 && share * dot(here.slope, last.direction) < decrement / 2) addScaled(direction, share, last.direction);
+        if (share > 0 && share * dot(here.slope, last.direction) < decrement / 2)
+          addScaled(direction, share, last.direction);
       }
       last = { slope: here.slope, direction, decrement };
       const next = lineSearch(aggregate, here, direction);
@@ -73,7 +74,7 @@ function lineSearch(aggregate: Aggregate, from: Sample, direction: Float64Array)
     const isLevel = Math.abs(here.slope) <= -2 * (0.5 - GOLDSTEIN) * first;
     if (isLevel && (!isVisible || share > 0)) return sample;
     if (isVisible && share >= GOLDSTEIN && share <= 1 - GOLDSTEIN && here.slope < -2 * first) return sample;
-    if (here.slope < 0 && sample && maxAbs(sample.x) >= RUNAWAY) return sample;
+    if (here.slope < 0 && sample && largestMagnitude(sample.x) >= RUNAWAY) return sample;
     if (here.slope < 0) low = here;
     else high = here;
 

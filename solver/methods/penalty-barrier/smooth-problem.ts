@@ -1,10 +1,10 @@
+import { dot } from "../../base/vectors";
 import type { ConicProblem } from "../../forms/conic/problem";
 import { ProgramFunctions } from "../../forms/program/functions";
 import { linearize } from "../../forms/program/linearize";
 import type { Program } from "../../forms/program/program";
 import { rowScales, toConic } from "../../forms/program/to-conic";
 import { addSparseProduct, multiplySparse, type SparseMatrix } from "../../linalg/sparse";
-import { dot } from "../../linalg/vector";
 import { ColumnBounds, startingPoint } from "../nonlinear/start";
 
 export interface Values {

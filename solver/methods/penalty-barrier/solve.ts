@@ -1,8 +1,7 @@
-import { clamp, euclideanNorm, moved } from "../../base/vectors";
+import { clamp, euclideanNorm, largestMagnitude, moved } from "../../base/vectors";
 import { equalityRows } from "../../forms/conic/equalities";
 import type { Program } from "../../forms/program/program";
 import { EliminatedRows } from "../../linalg/eliminated-rows";
-import { maxAbs } from "../../linalg/vector";
 import type { ProgramOutcome, ProgramSettings } from "../solve-program";
 import { Aggregate, rowsOf } from "./aggregate";
 import { contradictionAt, estimatesAt, type Estimate } from "./estimates";
@@ -67,7 +66,7 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
     if (!start) break;
     const sample = await newton.minimize(start);
     x = sample.x;
-    const size = maxAbs(x);
+    const size = largestMagnitude(x);
     if (size >= RUNAWAY)
       return { kind: "improving-ray", x: x.map((entry) => entry / size), conic: tangent, iterations };
 
@@ -98,7 +97,7 @@ export async function solveByPenalty(program: Program, settings: PenaltySettings
       if (z) return { kind: "infeasible", z, conic: problem.conicAt(x), iterations };
     }
 
-    if (clip < 1 && excess < GREATEST_EXCESS && maxAbs(sample.z) > 2 * largest) {
+    if (clip < 1 && excess < GREATEST_EXCESS && largestMagnitude(sample.z) > 2 * largest) {
       excess *= EXCESS;
       largest = resetMultipliers(aggregate, x, excess);
       newton.thaw();
@@ -120,13 +119,13 @@ function resetMultipliers(aggregate: Aggregate, x: Float64Array, excess: number)
   const values = aggregate.problem.evaluate(x);
   const { start, value } = aggregate.problem.jacobian;
   if (!values) return Infinity;
-  const force = excess * (maxAbs(values.gradient) || 1);
+  const force = excess * (largestMagnitude(values.gradient) || 1);
   let largest = 0;
-  aggregate.p = force * Math.max(1, maxAbs(x));
-  aggregate.reach = FIRST_REACH * Math.max(1, maxAbs(x));
+  aggregate.p = force * Math.max(1, largestMagnitude(x));
+  aggregate.reach = FIRST_REACH * Math.max(1, largestMagnitude(x));
   for (const block of aggregate.blocks) {
     block.reset((first, rows) => {
-      const size = force / (maxAbs(value.subarray(start[first], start[first + rows])) || 1);
+      const size = force / (largestMagnitude(value.subarray(start[first], start[first + rows])) || 1);
       largest = Math.max(largest, size);
       return size;
     });

@@ -1,7 +1,8 @@
+import { dot } from "../../base/vectors";
 import { addGram } from "../../linalg/dense";
 import { coneEigenvalues, scaleByRoot, withEigenvalues } from "../../linalg/jordan";
 import type { SparseMatrix } from "../../linalg/sparse";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { columnsOf, scatterLower, type Block } from "./block";
 import { dividedSlope, type Penalty } from "./penalties";
 

@@ -1,4 +1,4 @@
-import { dot } from "../../linalg/vector";
+import { dot } from "../../base/vectors";
 import { between } from "./body";
 
 /** The anchor keeps a share in the inner point that costs this part of the gap. */

@@ -1,6 +1,6 @@
+import { largestMagnitude } from "../../base/vectors";
 import { choleskyInto } from "../../linalg/dense";
 import type { Pencil } from "../../linalg/pencil/pencil";
-import { maxAbs } from "../../linalg/vector";
 import { between, cutValue, formOf, type Body, type Cut, type Margin, type Shot } from "./body";
 import { lowestOfMatrix } from "./eigenpairs";
 import { projectExactly, projectInexactly, withShift } from "./projection";
@@ -38,9 +38,9 @@ export class MatrixBody implements Body {
     this.sizes = Float64Array.from({ length: count + 1 }, (_, i) => {
       const matrix = this.term(i);
       this.diagonals.push(new Float64Array(order).map((_, j) => matrix[j * (order + 1)]));
-      return maxAbs(matrix);
+      return largestMagnitude(matrix);
     });
-    this.unit = maxAbs(this.sizes) || 1;
+    this.unit = largestMagnitude(this.sizes) || 1;
   }
 
   /** The diagonal, and the constant's least eigenvector, whose cut implies the row that Weyl's inequalities give. */

@@ -1,4 +1,4 @@
-import { moved } from "../../base/vectors";
+import { dot, largestMagnitude, moved } from "../../base/vectors";
 import {
   choleskyInto,
   invertLower,
@@ -7,7 +7,7 @@ import {
   solveLowerRows,
   solveLowerTransposed,
 } from "../../linalg/dense";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { lowestEigenpairs, lowestOfMatrix, normalized, resident } from "./eigenpairs";
 
 /** The largest t with X + t D positive semidefinite. */
@@ -32,7 +32,7 @@ export function withShift(matrix: Float64Array, n: number, shift: number): Float
 
 function pivotFloors(X: Float64Array, n: number): Float64Array {
   const diagonal = Float64Array.from({ length: n }, (_, i) => Math.abs(X[i * (n + 1)]));
-  const least = ZERO_PIVOT.largest * n * maxAbs(diagonal);
+  const least = ZERO_PIVOT.largest * n * largestMagnitude(diagonal);
   return diagonal.map((entry) => ZERO_PIVOT.own * entry + least);
 }
 
@@ -117,7 +117,7 @@ function sandwich(L: Float64Array, M: Float64Array, R: Float64Array, n: number):
 
 function fromSingular(X: Float64Array, D: Float64Array, n: number, mayTry: boolean): Projection {
   const [range, nulls] = rangeAndNull(X, n);
-  const noise = NOISE * n * maxAbs(D);
+  const noise = NOISE * n * largestMagnitude(D);
   const falling = (basis: Float64Array, floor: number): { value: number; hit: Float64Array }[] =>
     lowestOfMatrix(sandwich(basis, D, basis, n), basis.length / n, 2)
       .filter(({ value }) => value < -floor)
@@ -126,8 +126,12 @@ function fromSingular(X: Float64Array, D: Float64Array, n: number, mayTry: boole
         vector.forEach((weight, k) => addScaled(hit, weight, basis.subarray(k * n, (k + 1) * n)));
         return { value, hit: normalized(hit) };
       });
-  const isCoupled = maxAbs(sandwich(nulls, D, range, n)) > noise * maxAbs(range);
-  const kind = isCoupled ? "coupled" : maxAbs(sandwich(nulls, D, nulls, n)) > noise ? "decoupled" : "in-range";
+  const isCoupled = largestMagnitude(sandwich(nulls, D, range, n)) > noise * largestMagnitude(range);
+  const kind = isCoupled
+    ? "coupled"
+    : largestMagnitude(sandwich(nulls, D, nulls, n)) > noise
+      ? "decoupled"
+      : "in-range";
   const outside = falling(nulls, noise);
   if (outside.length > 0) return { step: 0, hits: outside.map(({ hit }) => hit), kind };
   if (isCoupled && mayTry) return afterTrialStep(X, D, n);
@@ -139,11 +143,11 @@ function fromSingular(X: Float64Array, D: Float64Array, n: number, mayTry: boole
 function afterTrialStep(X: Float64Array, D: Float64Array, n: number): Projection {
   const hits: Float64Array[] = [];
   for (const share of TRIAL_STEPS) {
-    const trial = (share * maxAbs(X)) / maxAbs(D);
+    const trial = (share * largestMagnitude(X)) / largestMagnitude(D);
     const [{ value, vector }] = lowestOfMatrix(moved(X, trial, D), n, 1);
     // A coupling that no step survives shows only to second order, so a tiny step must be seen to be safe.
-    if (value < -NOISE * maxAbs(X) * share) hits[0] = vector;
-    else if (share ** 2 < NOISE * n && value <= ZERO_PIVOT.largest * n * maxAbs(X)) break;
+    if (value < -NOISE * largestMagnitude(X) * share) hits[0] = vector;
+    else if (share ** 2 < NOISE * n && value <= ZERO_PIVOT.largest * n * largestMagnitude(X)) break;
     else {
       const inside = moved(X, trial / 2, D);
       const rest = fromDefinite(inside, D, n) ?? fromSingular(inside, D, n, false);

@@ -1,7 +1,7 @@
+import { dot } from "../../base/vectors";
 import { NEVER_MET, isNeverMet } from "../../forms/lower-level/instance";
 import type { PartMaker } from "../../forms/parts";
 import type { Occurrence } from "../../forms/structure";
-import { dot } from "../../linalg/vector";
 import { Degree } from "../../model/graph";
 import { describeConstraint, type Instance } from "../../model/instance";
 import { differenceOf } from "../../model/lowering/linear";

@@ -1,5 +1,4 @@
-import { largestMagnitude, moved } from "../../base/vectors";
-import { dot } from "../../linalg/vector";
+import { dot, largestMagnitude, moved } from "../../base/vectors";
 import { scaled } from "../../model/lowering/linear";
 import { between, formOf, marginOf, shootAll, type Body, type Cut } from "./body";
 import { firstPoint, shiftedInside, type FirstPoint } from "./first-point";

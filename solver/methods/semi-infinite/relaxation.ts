@@ -1,4 +1,4 @@
-import { largestMagnitude } from "../../base/vectors";
+import { dot, largestMagnitude } from "../../base/vectors";
 import { betterBasis } from "../../forms/basis";
 import { PartMaker, loosened, type Part } from "../../forms/parts";
 import { buildProgram, type Tightening } from "../../forms/program/build";
@@ -6,7 +6,6 @@ import { multipliersOf } from "../../forms/program/multipliers";
 import type { Program } from "../../forms/program/program";
 import { hessianOf, toConic } from "../../forms/program/to-conic";
 import { multiplySparse } from "../../linalg/sparse";
-import { dot } from "../../linalg/vector";
 import { givenStart, type Instance } from "../../model/instance";
 import { constantForm, type Linear } from "../../model/lowering/linear";
 import { isOverContinuum } from "../../separation/violation";

@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import type { ConicOutcome, ConicProblem } from "../../forms/conic/problem";
-import { dot } from "../../linalg/vector";
 import { BoundedForm } from "./bounded-form";
 import { LinearProgram, type LpProgress, type LpStatus } from "./linear-program";
 

@@ -1,5 +1,6 @@
+import { dot } from "../../base/vectors";
 import type { PencilDual, PencilOutcome } from "../../forms/pencil/problem";
-import { addScaled, combine, dot } from "../../linalg/vector";
+import { addScaled, combine } from "../../linalg/vector";
 import type { BlockProblem } from "./blocks";
 import { NormalEquations } from "./normal-equations";
 

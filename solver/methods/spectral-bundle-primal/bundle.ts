@@ -1,4 +1,5 @@
-import { addScaled, combine, dot } from "../../linalg/vector";
+import { dot } from "../../base/vectors";
+import { addScaled, combine } from "../../linalg/vector";
 import type { AffineSet } from "./affine-set";
 import { type Direction, imageOf } from "./directions";
 import { type Mix, SpectralModel } from "./model";

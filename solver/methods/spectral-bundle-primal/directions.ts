@@ -1,5 +1,6 @@
+import { dot } from "../../base/vectors";
 import { addGram, mirrorLower, multiplyInto, symmetricEigen } from "../../linalg/dense";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { type Block, blockOf } from "./blocks";
 
 /** A unit vector within one block, with its eigenvalue. */

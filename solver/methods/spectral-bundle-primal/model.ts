@@ -1,6 +1,7 @@
+import { dot } from "../../base/vectors";
 import { multiplyInto } from "../../linalg/dense";
 import { packSymmetric, packedIndex, unpackSymmetric } from "../../linalg/packed";
-import { combine, dot, setScaled } from "../../linalg/vector";
+import { combine, setScaled } from "../../linalg/vector";
 import { solveQuadraticSdp } from "../spectral-bundle/subproblem";
 import type { AffineSet } from "./affine-set";
 import { type Direction, type Group, addOuterProducts, eigenDirections, groupsOf, restricted } from "./directions";

@@ -1,8 +1,9 @@
+import { largestMagnitude } from "../../base/vectors";
 import { SparseLdl } from "../../linalg/ldl";
 import { packedIndex } from "../../linalg/packed";
 import type { Pencil, StructuredMatrix } from "../../linalg/pencil/pencil";
 import { SparseBuilder, type SparseMatrix, transposeSparse } from "../../linalg/sparse";
-import { addScaled, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { BlockProblem } from "./blocks";
 
 /** A row whose pivot cancels to this fraction depends on the others. */
@@ -179,7 +180,7 @@ export class NormalEquations {
   }
 
   private scaledSize(right: Float64Array): number {
-    return maxAbs(right.map((entry, i) => entry * this.scale[i]));
+    return largestMagnitude(right.map((entry, i) => entry * this.scale[i]));
   }
 
   private solveOnce(x: Float64Array): void {

@@ -1,5 +1,6 @@
+import { dot } from "../../base/vectors";
 import { cholesky, solveLower, solveLowerTransposed } from "../../linalg/dense";
-import { addScaled, combine, dot } from "../../linalg/vector";
+import { addScaled, combine } from "../../linalg/vector";
 import type { AffineSet } from "./affine-set";
 import { type Direction, addOuterProducts, eigenDirections, groupsOf, imageOf, restricted } from "./directions";
 

@@ -1,8 +1,8 @@
+import { largestMagnitude } from "../../base/vectors";
 import { type EigenRequest, extremeEigenpairs } from "../../linalg/block-lanczos";
 import { choleskyInto, invertFromCholesky, multiplyInto } from "../../linalg/dense";
 import { Arena } from "../../linalg/kernels/arena";
 import type { SymmetricOperator } from "../../linalg/pencil/pencil";
-import { maxAbs } from "../../linalg/vector";
 import { type Block, blockOf } from "./blocks";
 import { type Direction, directionsIn, stacked } from "./directions";
 
@@ -51,7 +51,7 @@ function lowestByInverse(block: Block, entries: Float64Array, request: SpectrumR
   const arena = new Arena();
   try {
     const inverse = arena.floats(order * order);
-    let shift = Math.max(3 * depth, 1e-12 * (maxAbs(entries) || 1));
+    let shift = Math.max(3 * depth, 1e-12 * (largestMagnitude(entries) || 1));
     for (; Number.isFinite(shift); shift *= 8) {
       inverse.set(entries);
       for (let i = 0; i < order; i++) inverse[i * (order + 1)] += shift;

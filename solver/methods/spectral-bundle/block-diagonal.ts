@@ -1,8 +1,9 @@
+import { dot } from "../../base/vectors";
 import type { Arena } from "../../linalg/kernels/arena";
 import { SharedPattern } from "../../linalg/pencil/pattern";
 import type { Pencil, StructuredMatrix, SymmetricOperator } from "../../linalg/pencil/pencil";
 import { SparseOperator } from "../../linalg/sparse-operator";
-import { addScaled, dot } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 
 /** What the method needs of a pencil. */
 export type MatrixFamily = Pick<Pencil, "order" | "count" | "at" | "inner" | "project">;

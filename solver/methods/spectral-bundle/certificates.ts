@@ -1,6 +1,7 @@
 // Guesses at proofs of infeasibility and unboundedness, from iterates that run away. The verifier judges them.
+import { dot, largestMagnitude } from "../../base/vectors";
 import { multiplySparse, multiplySparseTransposed } from "../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import type { SpectralDescent } from "./descent";
 import { leastSquares, type LinearMap } from "./least-squares";
 import { meetsRows } from "./linear-rows";
@@ -34,9 +35,12 @@ export function matrixContradiction(descent: SpectralDescent, proposal: Proposal
 }
 
 /** If the rows and bounds admit no point, the subproblem's multipliers grow along a contradiction. */
-export function rowContradiction(descent: SpectralDescent, { rowMultipliers, eta }: Proposal): DualEstimate | undefined {
+export function rowContradiction(
+  descent: SpectralDescent,
+  { rowMultipliers, eta }: Proposal,
+): DualEstimate | undefined {
   const { A } = descent.problem.region;
-  const size = maxAbs(rowMultipliers);
+  const size = largestMagnitude(rowMultipliers);
   const z = rowMultipliers.map((entry) => (Math.abs(entry) > 1e-6 * size ? entry / size : 0));
   const unheld = (columns: Float64Array): Float64Array => columns.map((entry, i) => (eta[i] === 0 ? entry : 0));
   const timesZ = (shares: Float64Array): Float64Array => shares.map((share, row) => share * z[row]);

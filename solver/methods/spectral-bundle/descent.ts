@@ -1,5 +1,5 @@
+import { dot } from "../../base/vectors";
 import { joinVectors } from "../../linalg/orthonormal";
-import { dot } from "../../linalg/vector";
 import { ProximityControl } from "../bundle/core/proximity";
 import type { MatrixFamily } from "./block-diagonal";
 import { bundleSize } from "./bundle-size";

@@ -1,7 +1,8 @@
+import { largestMagnitude } from "../../base/vectors";
 import type { PencilProblem } from "../../forms/pencil/problem";
 import { joinVectors } from "../../linalg/orthonormal";
 import type { Pencil, StructuredMatrix } from "../../linalg/pencil/pencil";
-import { addScaled, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 import { squaredSizes } from "./block-diagonal";
 import { leastSquares, type LinearMap } from "./least-squares";
 
@@ -106,5 +107,5 @@ function fit(
     },
   };
   const { x } = leastSquares(all, target, 1e-15, 100);
-  return { d: weighted(x), error: maxAbs(all.apply(x).map((entry, k) => entry - target[k])) };
+  return { d: weighted(x), error: largestMagnitude(all.apply(x).map((entry, k) => entry - target[k])) };
 }

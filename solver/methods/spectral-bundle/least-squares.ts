@@ -1,4 +1,5 @@
-import { addScaled, combine, dot } from "../../linalg/vector";
+import { dot } from "../../base/vectors";
+import { addScaled, combine } from "../../linalg/vector";
 
 export interface LinearMap {
   apply(x: Float64Array): Float64Array;

@@ -1,9 +1,10 @@
+import { dot } from "../../base/vectors";
 import { addGram } from "../../linalg/dense";
 import { Arena } from "../../linalg/kernels/arena";
 import { descendingEigen } from "../../linalg/orthonormal";
 import { packedIndex, unpackSymmetric } from "../../linalg/packed";
 import { transposeSparse, type SparseMatrix } from "../../linalg/sparse";
-import { addScaled, combine, dot } from "../../linalg/vector";
+import { addScaled, combine } from "../../linalg/vector";
 import type { Polyhedron } from "./linear-rows";
 import { modelPoint, type ModelPoint, type SpectralModel } from "./model";
 import { solveQuadraticSdp } from "./subproblem";
@@ -107,7 +108,9 @@ class Master {
         addGram(quadratic, chunk, size, filled, "columns");
         filled = 0;
       }
-      const linear = this.linesAt(centre.map((y, i) => (eta[i] > 0 ? region.lower[i] : eta[i] < 0 ? region.upper[i] : y)));
+      const linear = this.linesAt(
+        centre.map((y, i) => (eta[i] > 0 ? region.lower[i] : eta[i] < 0 ? region.upper[i] : y)),
+      );
       const shape = { scalars, order: this.model.size, untraced: rows, free: region.equalities };
       return solveQuadraticSdp({ ...shape, quadratic, linear, trace, traceIs: "equal", gap: rows > 0 ? 0 : gap }).x;
     } finally {
@@ -185,7 +188,8 @@ class Master {
     const share = i < cost.length ? cost[i] / trace : 0;
     line.fill(0, 0, rows).fill(-share, rows, scalars);
     if (i === cost.length) line.set(region.b);
-    else for (let p = byUnknown.start[i]; p < byUnknown.start[i + 1]; p++) line[byUnknown.column[p]] = byUnknown.value[p];
+    else
+      for (let p = byUnknown.start[i]; p < byUnknown.start[i + 1]; p++) line[byUnknown.column[p]] = byUnknown.value[p];
     if (model.aggregate) line[scalars - 1] += model.aggregate.inner[i];
     line.set(this.projected.subarray(i * (size - scalars), (i + 1) * (size - scalars)), scalars);
     for (let k = 0, at = scalars; at < size; at += ++k + 1) line[at] -= share;

@@ -1,7 +1,8 @@
+import { dot } from "../../base/vectors";
 import { combinations, descendingEigen, gramSpectrum, joinVectors, orthonormalize } from "../../linalg/orthonormal";
 import type { Spectrum } from "../../linalg/orthonormal";
 import { unpackSymmetric } from "../../linalg/packed";
-import { addScaled, dot, setScaled } from "../../linalg/vector";
+import { addScaled, setScaled } from "../../linalg/vector";
 import type { MatrixFamily } from "./block-diagonal";
 
 /** A matrix X = aggregate · W + P S P' of the model. */
@@ -65,7 +66,12 @@ export class SpectralModel {
     if (trace > 0) {
       const inner = this.family.inner(folded, size - kept);
       if (this.aggregate) addScaled(inner, point.aggregate, this.aggregate.inner);
-      const factors = compressed(this.withAggregate(point, folded), order, Math.max(sketchRank, this.leastSketchRank), 1e-14);
+      const factors = compressed(
+        this.withAggregate(point, folded),
+        order,
+        Math.max(sketchRank, this.leastSketchRank),
+        1e-14,
+      );
       setScaled(inner, 1 / trace, inner);
       setScaled(factors, 1 / Math.sqrt(trace), factors);
       this.aggregate = { inner, factors };

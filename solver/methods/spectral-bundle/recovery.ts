@@ -1,5 +1,6 @@
+import { dot } from "../../base/vectors";
 import { addSparseTransposedProduct } from "../../linalg/sparse";
-import { addScaled, combine, dot, setScaled } from "../../linalg/vector";
+import { addScaled, combine, setScaled } from "../../linalg/vector";
 import type { MatrixFamily } from "./block-diagonal";
 import { leastSquares, type LinearMap } from "./least-squares";
 import type { EigenvalueProblem, Proposal } from "./master";
@@ -80,7 +81,12 @@ function linearized(family: MatrixFamily, factors: Float64Array, weights: Float6
     },
     applyTransposed(residual): Float64Array {
       const image = new Float64Array(factors.length);
-      family.at(residual.map((entry, i) => entry * weights[i]), 0).multiply(image, factors, rank);
+      family
+        .at(
+          residual.map((entry, i) => entry * weights[i]),
+          0,
+        )
+        .multiply(image, factors, rank);
       setScaled(image, 2, image);
       return image;
     },

@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { PencilDual, PencilOutcome, PencilProblem } from "../../forms/pencil/problem";
 import type { Arena } from "../../linalg/kernels/arena";
-import { addScaled, combine, dot, maxAbs } from "../../linalg/vector";
+import { addScaled, combine } from "../../linalg/vector";
 import type { PencilRun } from "../pencil/pencil-method";
 import { blockDiagonal, splitVectors, squaredSizes } from "./block-diagonal";
 import { balancedStart, identityDirection } from "./diagonal";
@@ -61,7 +62,7 @@ export class SpectralSolver {
     const penalized: EigenvalueProblem = { cost: rest.c, trace, isTraceFixed, region: this.rows, metric };
     const start = run.start ?? (isTraceFixed ? balancedStart(problem) : new Float64Array(rest.c.length));
     this.descent = new SpectralDescent(penalized, blockDiagonal(blocks, arena), start, settings);
-    this.firstSize = 1 + Math.abs(this.descent.value) + trace * maxAbs(this.descent.centre.values);
+    this.firstSize = 1 + Math.abs(this.descent.value) + trace * largestMagnitude(this.descent.centre.values);
     this.record(this.descent.centre);
   }
 

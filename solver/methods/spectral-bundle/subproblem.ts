@@ -1,3 +1,4 @@
+import { dot, largestMagnitude } from "../../base/vectors";
 import {
   choleskyInto,
   guardedCholesky,
@@ -11,7 +12,7 @@ import {
 } from "../../linalg/dense";
 import { Arena } from "../../linalg/kernels/arena";
 import { packedIndex, packInto, unpackInto } from "../../linalg/packed";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 
 /**
  * Minimize x'Qx / 2 + linear'x over x = (γ, packed S), with `scalars` entries γ >= 0 and S positive semidefinite of
@@ -104,7 +105,7 @@ class CentralPath {
     this.multiplier = 2 * reach;
     addScaled(this.z, this.multiplier, identity);
     this.z.fill(this.multiplier, 0, untraced).fill(0, 0, free);
-    this.floor = 1e-15 * trace * (maxAbs(linear) || reach);
+    this.floor = 1e-15 * trace * (largestMagnitude(linear) || reach);
   }
 
   isClosed(): boolean {

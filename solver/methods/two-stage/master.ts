@@ -1,10 +1,10 @@
 // A cut is a constant followed by a slope in x, as in scenario/cut.ts.
+import { dot, largestMagnitude } from "../../base/vectors";
 import type { ConicOutcome, ConicProblem } from "../../forms/conic/problem";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { projectionProblem } from "../../forms/oracle/region";
 import type { FirstStage, TwoStageProblem } from "../../forms/two-stage/problem";
 import { emptySparse, multiplySparse, SparseBuilder, type SparseMatrix } from "../../linalg/sparse";
-import { dot, maxAbs } from "../../linalg/vector";
 import { withinBounds } from "../bundle/start";
 import { solveConic } from "../interior-point/solve";
 import { solveLinear } from "../simplex/solve";
@@ -60,7 +60,7 @@ export async function solveRelaxation(relaxation: Relaxation, tol: number): Prom
   const { z } = outcome;
   if (outcome.kind === "infeasible") {
     const weights = z.subarray(z.length - relaxation.feasibility.length);
-    const least = 1e-12 * maxAbs(weights);
+    const least = 1e-12 * largestMagnitude(weights);
     const blamed = relaxation.feasibility.filter((_, k) => weights[k] > least);
     return { kind: "infeasible", scenarios: [...new Set(blamed.map(({ scenario }) => scenario))] };
   }

@@ -1,10 +1,11 @@
 // The dual matrices of a candidate: made semidefinite, rescaled where that meets a constraint, and measured.
+import { dot, largestMagnitude } from "../../base/vectors";
 import { fullMatrix } from "../../forms/pencil/from-conic";
 import type { DualMatrix, PencilProblem } from "../../forms/pencil/problem";
 import { cholesky, mirrorLower, symmetricEigenvalues } from "../../linalg/dense";
 import type { Pencil } from "../../linalg/pencil/pencil";
 import { sizesOf } from "../../linalg/pencil/sizes";
-import { addScaled, dot, maxAbs } from "../../linalg/vector";
+import { addScaled } from "../../linalg/vector";
 
 /** Semidefinite by construction, or by a factorization. */
 export class CheckedMatrix {
@@ -22,7 +23,7 @@ export class CheckedMatrix {
     if (!given) return undefined;
     const [source, size] = "dense" in given ? [given.dense, n * n] : [given.factors, given.rank * n];
     const values = source.slice(0, size);
-    if (values.length < size || !Number.isFinite(maxAbs(values))) return undefined;
+    if (values.length < size || !Number.isFinite(largestMagnitude(values))) return undefined;
     if (!("dense" in given)) return new CheckedMatrix({ factors: values, rank: given.rank }, n);
     mirrorLower(values, n);
     const lift = cholesky(values, n) ? 0 : Math.max(0, -symmetricEigenvalues(values, n)[0]);
@@ -145,6 +146,7 @@ export function rescaled(
   });
   if (matrices.every((matrix, k) => matrix === given.matrices[k])) return given;
   const other = measured(blocks, matrices);
-  const residual = ({ inner }: CheckedMatrices): number => maxAbs(targets.map((target, k) => target - inner[k]));
+  const residual = ({ inner }: CheckedMatrices): number =>
+    largestMagnitude(targets.map((target, k) => target - inner[k]));
   return residual(other) <= residual(given) ? other : given;
 }

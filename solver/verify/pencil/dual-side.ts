@@ -1,11 +1,11 @@
 // The user's variables are the dual matrices X and the scalars u, and y holds the multipliers of the user's rows.
+import { dot, largestMagnitude } from "../../base/vectors";
 import { expandedPoint, scalarsAt, type DualForm } from "../../forms/pencil/dual-form";
 import type { PencilPoint } from "../../forms/pencil/problem";
 import type { Multiplier } from "../../forms/program/multipliers";
 import type { Pencil } from "../../linalg/pencil/pencil";
 import { largestOnDiagonal, sizesOf } from "../../linalg/pencil/sizes";
 import { addSparseProduct, multiplySparseTransposed } from "../../linalg/sparse";
-import { dot, maxAbs } from "../../linalg/vector";
 import { variableValue } from "../../model/evaluate";
 import type { Instance } from "../../model/instance";
 import { VARIABLE_SIZES, type VariableSize } from "../../model/magnitude";
@@ -24,7 +24,7 @@ function multipliersAt(
 ): { y: Float64Array; z: Float64Array } | undefined {
   const { withoutMatrices, rowOfUnknown, scalars } = form;
   const { A, c, cones } = withoutMatrices;
-  if (!given || given.length < rowOfUnknown.length || !Number.isFinite(maxAbs(given))) return undefined;
+  if (!given || given.length < rowOfUnknown.length || !Number.isFinite(largestMagnitude(given))) return undefined;
   const spread = new Float64Array(A.rows);
   rowOfUnknown.forEach((row, k) => (spread[row] = given[k]));
   const z = intoDualCone(cones, spread);
@@ -63,7 +63,7 @@ function matrixCoefficients({ problem, withoutMatrices, rowOfUnknown }: DualForm
 function unitSizes(form: DualForm): Float64Array {
   const { A, b } = form.withoutMatrices;
   return matrixCoefficients(form).map((size, i) =>
-    Math.max(size, Math.abs(b[i]), maxAbs(A.value.subarray(A.start[i], A.start[i + 1]))),
+    Math.max(size, Math.abs(b[i]), largestMagnitude(A.value.subarray(A.start[i], A.start[i + 1]))),
   );
 }
 
@@ -94,8 +94,8 @@ function shortfallsOf(form: DualForm, values: Float64Array, sizes: Float64Array)
       return {
         block,
         byEntry,
-        amount: maxAbs(byEntry),
-        relative: maxAbs(byEntry.map((entry, i) => entry / ownSizes[k].values[i])),
+        amount: largestMagnitude(byEntry),
+        relative: largestMagnitude(byEntry.map((entry, i) => entry / ownSizes[k].values[i])),
       };
     }),
   );
@@ -114,7 +114,7 @@ function slopeSizes(
 ): Float64Array {
   const terms = largestOnDiagonal(pencil, (k) => (k < pencil.count ? y[k] : 1));
   const weights = largestOnDiagonal(pencil, (k) => 1 / (k < pencil.count ? rowScales[k] || 1 : objectiveSize));
-  const most = maxAbs(terms) || 1;
+  const most = largestMagnitude(terms) || 1;
   return terms.map((term, j) =>
     Math.max(term, Math.min(most, objectiveSize / Math.max(diagonal[j], weights[j] > 1e-14 ? 1 / weights[j] : 1))),
   );
@@ -145,7 +145,12 @@ export function examineDual(
   const { problem, withoutMatrices, rowOfUnknown } = form;
   const { rest, blocks } = problem;
   const unscaled = given.dual && checkedMatrices(blocks, given.dual.matrices);
-  if (!given.dual || !unscaled || given.dual.z.length < rest.b.length || !Number.isFinite(maxAbs(given.dual.z)))
+  if (
+    !given.dual ||
+    !unscaled ||
+    given.dual.z.length < rest.b.length ||
+    !Number.isFinite(largestMagnitude(given.dual.z))
+  )
     return undefined;
   const u = scalarsAt(form, given.dual.z);
   const { matrices, inner } = rescaled(
@@ -212,7 +217,7 @@ export function examineDual(
       valueOf: (variable) => variableValue(variable, ofScalars),
       slackOf: (block) => slacks.get(block)?.reduce((least, entry) => Math.min(least, entry), Infinity),
       margin: () => guessedMargin(form, u, matrices, sizes),
-      isFar: matrices.some(({ diagonal }) => isFarBeyond(maxAbs(diagonal), 1, cost)),
+      isFar: matrices.some(({ diagonal }) => isFarBeyond(largestMagnitude(diagonal), 1, cost)),
     },
   };
 }
@@ -226,7 +231,7 @@ export function dualContradiction(form: DualForm, { y: ray }: PencilPoint): Mult
   for (const [k, pencil] of form.problem.blocks.entries()) {
     const terms = largestOnDiagonal(pencil, (i) => y[i] ?? 0);
     // A row without terms on the diagonal must be empty, and gets next to no room.
-    const least = 1e-30 * (maxAbs(terms) || maxAbs(y));
+    const least = 1e-30 * (largestMagnitude(terms) || largestMagnitude(y));
     if (
       !shiftedMatrix(
         pencil,

@@ -1,11 +1,12 @@
 // Proves that M(y) + s D is positive definite, for a positive diagonal D. Lanczos only proposes s.
+import { dot, largestMagnitude } from "../../base/vectors";
 import { seededRandom } from "../../base/random";
 import { cholesky, symmetricEigenvalues } from "../../linalg/dense";
 import { SparseLdl } from "../../linalg/ldl";
 import { SharedPattern } from "../../linalg/pencil/pattern";
 import type { Factor, Pencil, SparseTerm, SymmetricOperator } from "../../linalg/pencil/pencil";
 import { forFactorEntries } from "../../linalg/pencil/terms";
-import { addScaled, dot, maxAbs, setScaled } from "../../linalg/vector";
+import { addScaled, setScaled } from "../../linalg/vector";
 
 /** Steps after which the least Ritz value is looked at. */
 const LOOKS = [20, 40, 60, 90, 130, 180, 250, 330];
@@ -44,7 +45,7 @@ function estimated(operator: SymmetricOperator, diagonal: Float64Array): Estimat
         (entry, i) => ((tridiagonal[i * (size + 1)] = entry), i > 0 && (tridiagonal[i * (size + 1) - 1] = across[i])),
       );
       const values = symmetricEigenvalues(tridiagonal, size);
-      const rounding = ROUNDING * (maxAbs(values) || 1e-100);
+      const rounding = ROUNDING * (largestMagnitude(values) || 1e-100);
       const moved = isInvariant ? 0 : estimate.least - values[0];
       estimate = { least: values[0], doubt: Math.max(rounding, moved) };
       if (!(moved > 100 * rounding)) break;
@@ -73,7 +74,7 @@ function squaresOf({ order, matrices }: Pencil, weightOf: (k: number) => number)
     lowRank.flatMap(({ weight: own, left, right }) => {
       const weight = own * weightOf(index);
       // Vectors of one length keep the two squares of l r' + r l' from cancelling each other's digits.
-      const balance = Math.sqrt(maxAbs(right.value) / maxAbs(left.value));
+      const balance = Math.sqrt(largestMagnitude(right.value) / largestMagnitude(left.value));
       if (weight === 0 || !(balance > 0 && balance < Infinity)) return [];
       return Array.from({ length: left.rank }, (_, k) =>
         left === right
@@ -186,7 +187,7 @@ export class ShiftedMatrix {
       const full = new Float64Array(n * n);
       pencil.denseAt(full, this.y, this.constantWeight);
       for (let i = 0; i < n; i++) full[i * (n + 1)] += shift * diagonal[i];
-      return Number.isFinite(maxAbs(full)) && cholesky(full, n) !== undefined;
+      return Number.isFinite(largestMagnitude(full)) && cholesky(full, n) !== undefined;
     };
   }
 }

@@ -1,5 +1,5 @@
 // The user's variables are y. The remainder of the model is evaluated on its graph, and the large matrices are factored.
-import { moved } from "../../base/vectors";
+import { dot, largestMagnitude, moved } from "../../base/vectors";
 import { conicDualOf } from "../../forms/pencil/from-conic";
 import type { PencilDual, PencilPoint } from "../../forms/pencil/problem";
 import type { UnknownsForm } from "../../forms/pencil/unknowns-form";
@@ -7,7 +7,6 @@ import { multipliersOf, type Multiplier } from "../../forms/program/multipliers"
 import type { Pencil } from "../../linalg/pencil/pencil";
 import { largestOnDiagonal, sizesOf } from "../../linalg/pencil/sizes";
 import { multiplySparseTransposed } from "../../linalg/sparse";
-import { dot, maxAbs } from "../../linalg/vector";
 import { Evaluator, variableValue } from "../../model/evaluate";
 import { Degree } from "../../model/graph";
 import type { Block, Instance } from "../../model/instance";
@@ -33,7 +32,7 @@ function diagonalSizes(pencil: Pencil, y: Float64Array): Float64Array {
     termsAt(pencil, y, VARIABLE_SIZES[rule]),
   );
   const sizes = unit.map((_, j) => dataSize(constant[j], modest[j], actual[j], unit[j]));
-  const largest = maxAbs(sizes) || Math.min(1, maxAbs(sizesOf(pencil).largest)) || 1;
+  const largest = largestMagnitude(sizes) || Math.min(1, largestMagnitude(sizesOf(pencil).largest)) || 1;
   return sizes.map((size) => size || largest);
 }
 
@@ -59,7 +58,7 @@ function checkedDual(
   const checked = dual && checkedMatrices(problem.blocks.slice(0, large.length), dual.matrices);
   if (!dual || !checked) return undefined;
   const z = conicDualOf(conic, { z: dual.z, matrices: dual.matrices.slice(large.length) });
-  return Number.isFinite(maxAbs(z)) ? { ...checked, z: intoDualCone(conic.cones, z) } : undefined;
+  return Number.isFinite(largestMagnitude(z)) ? { ...checked, z: intoDualCone(conic.cones, z) } : undefined;
 }
 
 function ownMultipliers({ program, originals }: UnknownsForm, z: Float64Array): Multiplier[] {
@@ -74,7 +73,7 @@ function weightsIn(blocks: readonly Pencil[]): Float64Array {
   const weights = new Float64Array(blocks[0].count);
   for (const pencil of blocks) {
     const sizes = sizesOf(pencil).largest.subarray(0, -1);
-    const largest = maxAbs(sizes) || 1;
+    const largest = largestMagnitude(sizes) || 1;
     sizes.forEach((size, k) => (weights[k] = Math.max(weights[k], size / largest)));
   }
   return weights;
@@ -87,7 +86,7 @@ function guessedMargin(form: UnknownsForm, y: Float64Array): number | undefined 
   const isPlain = ({ cone, expression }: Block): boolean =>
     (cone === "zero" || cone === "nonnegative") && expression.degree !== Degree.nonlinear;
   if (![...originals.values()].every(isPlain)) return undefined;
-  const guess = moved(y, 1 / (maxAbs(c) || 1), c);
+  const guess = moved(y, 1 / (largestMagnitude(c) || 1), c);
   guess.set(remainder.bounds.clamped(guess.subarray(0, remainder.unknowns)));
   let margin = 1;
   for (const [k, { block }] of large.entries()) {
@@ -107,7 +106,7 @@ export function examineUnknowns(
   accuracy: number,
 ): Examination | undefined {
   const { problem, large, remainder, originals, conic } = form;
-  if (!given.y || given.y.length < conic.c.length || !Number.isFinite(maxAbs(given.y))) return undefined;
+  if (!given.y || given.y.length < conic.c.length || !Number.isFinite(largestMagnitude(given.y))) return undefined;
   const y = settled(form, given.y);
   const values = new Evaluator(y);
   const rest = assessment(remainder, values, []);
@@ -132,11 +131,11 @@ export function examineUnknowns(
     const pencil = problem.blocks[k];
     const sizes = diagonalSizes(pencil, y);
     const relative = shiftedMatrix(pencil, y, sizes).provedShift(0);
-    found.push({ block, amount: relative * maxAbs(sizes), relative });
+    found.push({ block, amount: relative * largestMagnitude(sizes), relative });
     if (dual) charge += relative * dot(sizes, dual.matrices[k].diagonal);
     isFar ||= isFarBeyond(
-      maxAbs(termsAt(pencil, y, VARIABLE_SIZES.actual)),
-      maxAbs(sizesOf(pencil).largest),
+      largestMagnitude(termsAt(pencil, y, VARIABLE_SIZES.actual)),
+      largestMagnitude(sizesOf(pencil).largest),
       rest.cost,
     );
     if (pencil.order <= LARGEST_ORDER_WITH_SLACK) slacks.set(block, () => -values.value(violationNode(block))[0]);

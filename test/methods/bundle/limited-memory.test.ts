@@ -1,8 +1,9 @@
+import { dot } from "../../../solver/base/vectors";
 import fc from "fast-check";
 import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import { describe, expect, it, vi } from "vitest";
 import { stationarityGap } from "../../../solver/forms/oracle/problem";
-import { dot, setScaled } from "../../../solver/linalg/vector";
+import { setScaled } from "../../../solver/linalg/vector";
 import { LIMITED_MEMORY_BUNDLE } from "../../../solver/methods/bundle/limited-memory/method";
 import { bfgsMetric, sr1Metric } from "../../../solver/methods/bundle/limited-memory/metric";
 import { OPTIONS } from "../../../solver/methods/bundle/limited-memory/options";

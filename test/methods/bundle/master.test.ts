@@ -1,7 +1,7 @@
+import { dot, largestMagnitude } from "../../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
 import { solveSmallQp } from "../../../solver/linalg/small-qp";
 import { multiplySparse, multiplySparseTransposed } from "../../../solver/linalg/sparse";
-import { dot, maxAbs } from "../../../solver/linalg/vector";
 import { Bundle, mixCuts, newCut } from "../../../solver/methods/bundle/core/cuts";
 import { Master, solveTwoCuts } from "../../../solver/methods/bundle/core/master";
 import { polyhedron, range, signedRandom } from "./support";
@@ -38,12 +38,15 @@ describe("the master problem", () => {
         if (aggregate.normals) {
           const { ofBounds, ofRows } = aggregate.normals;
           const [mix, fromRows] = [mixCuts(bundle.cuts), multiplySparseTransposed(region.rows, ofRows)];
-          misses.push(maxAbs(mix.slope.map((g, j) => g + ofBounds[j] + fromRows[j] - aggregate.slope[j])));
+          misses.push(largestMagnitude(mix.slope.map((g, j) => g + ofBounds[j] + fromRows[j] - aggregate.slope[j])));
           const activity = multiplySparse(region.rows, trial);
           const outside = activity.map((a, i) => Math.max(0, a - region.rowUpper[i], region.rowLower[i] - a));
-          misses.push(1e3 * maxAbs(outside), Number(trial.some((y, j) => y < region.lower[j] || y > region.upper[j])));
+          misses.push(
+            1e3 * largestMagnitude(outside),
+            Number(trial.some((y, j) => y < region.lower[j] || y > region.upper[j])),
+          );
         }
-        const miss = maxAbs(Float64Array.from(misses)) / (1 + Math.abs(dual));
+        const miss = largestMagnitude(Float64Array.from(misses)) / (1 + Math.abs(dual));
         expect(solution.isFeasible && miss < 1e-8, `seed ${seed}, round ${round}: ${misses}`).toBe(true);
       }
     }
@@ -77,7 +80,7 @@ describe("the master problem", () => {
       const { cut, inside } = instance(seed, 2, 0);
       const cuts = [newCut(cut()), newCut(cut())];
       const { trial } = new Master().solve(cuts, inside, 0.7);
-      expect(maxAbs(solveTwoCuts(cuts, inside, 0.7).trial.map((y, j) => y - trial[j]))).toBeLessThan(1e-12);
+      expect(largestMagnitude(solveTwoCuts(cuts, inside, 0.7).trial.map((y, j) => y - trial[j]))).toBeLessThan(1e-12);
     }
   });
 

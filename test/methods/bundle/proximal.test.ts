@@ -1,5 +1,5 @@
+import { dot } from "../../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
-import { dot } from "../../../solver/linalg/vector";
 import { BundleDescent, DESCENT_SHARE } from "../../../solver/methods/bundle/core/descent";
 import { PROXIMAL_BUNDLE } from "../../../solver/methods/bundle/proximal";
 import { CONVEX, maxOf, minimizeWith, polyhedron, range, signedRandom, sum, type TestProblem } from "./support";

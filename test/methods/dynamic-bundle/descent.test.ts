@@ -1,5 +1,5 @@
+import { dot } from "../../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
-import { dot } from "../../../solver/linalg/vector";
 import { DynamicDescent } from "../../../solver/methods/dynamic-bundle/descent";
 import { PolyhedralModel } from "../../../solver/methods/dynamic-bundle/polyhedral";
 import { Separator, valueAt } from "../../../solver/methods/dynamic-bundle/rows";

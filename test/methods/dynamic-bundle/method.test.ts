@@ -47,7 +47,8 @@ describe("dynamic-bundle", () => {
   });
 
   it("gives the point of a small linear program", async () => {
-    const text = "var x[2] >= 0, <= 9\nmaximize 3 * x[1] + 2 * x[2]\nsubject to\n  x[1] + x[2] <= 4\n  2000 * x[1] + 1000 * x[2] <= 6000";
+    const text =
+      "var x[2] >= 0, <= 9\nmaximize 3 * x[1] + 2 * x[2]\nsubject to\n  x[1] + x[2] <= 4\n  2000 * x[1] + 1000 * x[2] <= 6000";
     expect((await expectOptimum(text, 10, { method })).variables.x).toEqual(closeTo([2, 2]));
   });
 
@@ -68,7 +69,10 @@ describe("dynamic-bundle", () => {
   );
 
   it.each([metric(12), triangles(12)])("has a valid bound when it is interrupted (%#)", async (text) => {
-    const [early, later] = [await solve(text, { method, maxIterations: 1 }), await solve(text, { method, maxIterations: 3 })];
+    const [early, later] = [
+      await solve(text, { method, maxIterations: 1 }),
+      await solve(text, { method, maxIterations: 3 }),
+    ];
     expect(early.status).toBe("limit");
     expect(later.bounds.upper).toBeLessThan(early.bounds.upper);
     expect(later.bounds.upper).toBeGreaterThanOrEqual((await referenceOf(text)) - 1e-6);

@@ -1,7 +1,7 @@
+import { dot, largestMagnitude } from "../../../solver/base/vectors";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { multiplySparse, sparseFromDense } from "../../../solver/linalg/sparse";
-import { dot, maxAbs } from "../../../solver/linalg/vector";
 import { Iterate } from "../../../solver/methods/interior-point/iterate";
 import { presolve } from "../../../solver/methods/interior-point/presolve/presolve";
 import { solveConic } from "../../../solver/methods/interior-point/solve";
@@ -56,7 +56,7 @@ describe("presolve", () => {
       expect(point.value).toBeCloseTo(optimum, 5);
       expect(optimalityError(problem, point)).toBeLessThan(1e-5);
       const unexplained = multiplySparse(problem.A, point.x).map((entry, i) => entry + problem.b[i] - point.s[i]);
-      expect(maxAbs(unexplained)).toBeLessThan(1e-5);
+      expect(largestMagnitude(unexplained)).toBeLessThan(1e-5);
     };
     const property = fc.asyncProperty(fc.integer(), fc.integer({ min: 2, max: 14 }), fc.boolean(), check);
     return fc.assert(property, { seed: 1, numRuns: 200 });

@@ -1,8 +1,8 @@
+import { dot, largestMagnitude } from "../../../solver/base/vectors";
 import { type Cone, type ConicPoint, type ConicProblem, coneRows } from "../../../solver/forms/conic/problem";
 import { multiply, symmetricEigen, symmetricEigenvalues } from "../../../solver/linalg/dense";
 import { packSymmetric, unpackSymmetric } from "../../../solver/linalg/packed";
 import { multiplySparse, multiplySparseTransposed, sparseFromDense } from "../../../solver/linalg/sparse";
-import { dot, maxAbs } from "../../../solver/linalg/vector";
 import type { Random } from "../../linalg/random";
 
 export interface Planted {
@@ -37,7 +37,7 @@ export function coneViolation(cones: readonly Cone[], v: Float64Array, side: "pr
   let end = 0;
   for (const each of cones) {
     const part = v.subarray(end, (end += coneRows(each)));
-    if (each.kind === "zero") worst = Math.max(worst, side === "primal" ? maxAbs(part) : 0);
+    if (each.kind === "zero") worst = Math.max(worst, side === "primal" ? largestMagnitude(part) : 0);
     else if (each.kind === "nonnegative") worst = part.reduce((most, entry) => Math.max(most, -entry), worst);
     else if (each.kind === "second-order") worst = Math.max(worst, Math.hypot(...part.subarray(1)) - part[0]);
     else worst = Math.max(worst, -symmetricEigenvalues(unpackSymmetric(part, each.size), each.size)[0]);
@@ -53,7 +53,7 @@ export function optimalityError({ A, P, b, c, cones }: ConicProblem, { x, z }: C
   return Math.max(
     coneViolation(cones, s, "primal"),
     coneViolation(cones, z, "dual"),
-    maxAbs(stationarity),
+    largestMagnitude(stationarity),
     Math.abs(dot(s, z)),
   );
 }

@@ -1,8 +1,8 @@
+import { dot, largestMagnitude } from "../../../solver/base/vectors";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import type { Cone, ConicOutcome, ConicPoint, ConicProblem } from "../../../solver/forms/conic/problem";
 import { multiplySparse, multiplySparseTransposed, SparseBuilder } from "../../../solver/linalg/sparse";
-import { dot, maxAbs } from "../../../solver/linalg/vector";
 import { dualizeIfSmaller } from "../../../solver/methods/interior-point/dualize";
 import { type ConicReport, solveConic } from "../../../solver/methods/interior-point/solve";
 import { Random } from "../../linalg/random";
@@ -36,14 +36,16 @@ function expectOptimum({ problem, optimum }: Planted, outcome: ConicOutcome): vo
 function expectInfeasible({ A, b, cones }: ConicProblem, outcome: ConicOutcome): void {
   const { z } = pointOf(outcome, "infeasible");
   expect(dot(b, z)).toBeCloseTo(-1, 7);
-  expect(Math.max(maxAbs(multiplySparseTransposed(A, z)), coneViolation(cones, z, "dual"))).toBeLessThan(1e-7);
+  expect(Math.max(largestMagnitude(multiplySparseTransposed(A, z)), coneViolation(cones, z, "dual"))).toBeLessThan(
+    1e-7,
+  );
 }
 
 function expectRay({ A, P, c, cones }: ConicProblem, outcome: ConicOutcome): void {
   const { x } = pointOf(outcome, "improving-ray");
   expect(dot(c, x)).toBeCloseTo(-1, 7);
   expect(coneViolation(cones, multiplySparse(A, x), "primal")).toBeLessThan(1e-7);
-  if (P) expect(maxAbs(multiplySparse(P, x))).toBeLessThan(1e-7);
+  if (P) expect(largestMagnitude(multiplySparse(P, x))).toBeLessThan(1e-7);
 }
 
 function forSeeds(numRuns: number, check: (random: Random) => Promise<void>): Promise<void> {

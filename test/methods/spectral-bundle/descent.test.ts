@@ -1,3 +1,4 @@
+import { dot } from "../../../solver/base/vectors";
 import { EigenvalueDecomposition, Matrix, QrDecomposition } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../../solver/base/random";
@@ -5,7 +6,6 @@ import { extremeEigenpairs } from "../../../solver/linalg/block-lanczos";
 import { Arena } from "../../../solver/linalg/kernels/arena";
 import { pencilOf } from "../../../solver/linalg/pencil/structured";
 import { emptySparse } from "../../../solver/linalg/sparse";
-import { dot } from "../../../solver/linalg/vector";
 import { inKernels } from "../../../solver/methods/spectral-bundle/block-diagonal";
 import { SpectralDescent } from "../../../solver/methods/spectral-bundle/descent";
 import { settingsOf } from "../../../solver/methods/spectral-bundle/options";

@@ -1,7 +1,7 @@
+import { dot } from "../../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../../solver/base/random";
 import { emptySparse, sparseFromDense } from "../../../solver/linalg/sparse";
-import { dot } from "../../../solver/linalg/vector";
 import { collinearOracle } from "../../../solver/methods/two-stage/linear/collinear";
 import { entryTable } from "../../../solver/methods/two-stage/linear/oracle";
 import {

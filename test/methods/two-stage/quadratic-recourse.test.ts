@@ -1,9 +1,9 @@
+import { dot } from "../../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../../solver/base/random";
 import type { SecondStage } from "../../../solver/forms/two-stage/problem";
 import { multiply } from "../../../solver/linalg/dense";
 import { multiplySparse, multiplySparseTransposed, sparseFromDense } from "../../../solver/linalg/sparse";
-import { dot } from "../../../solver/linalg/vector";
 import { solveConic } from "../../../solver/methods/interior-point/solve";
 import { programAt, quantitiesOf } from "../../../solver/methods/two-stage/quadratic/program";
 import { QuadraticRecourse } from "../../../solver/methods/two-stage/quadratic/recourse";

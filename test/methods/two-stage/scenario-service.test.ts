@@ -1,9 +1,9 @@
+import { dot } from "../../../solver/base/vectors";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { multiplySparse, sparseFromDense } from "../../../solver/linalg/sparse";
-import { dot } from "../../../solver/linalg/vector";
 import { loadHighs } from "../../../solver/methods/simplex/highs";
 import { Resolver } from "../../../solver/methods/simplex/resolver";
 import { batchServer } from "../../../solver/methods/two-stage/scenario/batch";

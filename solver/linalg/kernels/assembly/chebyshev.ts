@@ -39,7 +39,8 @@ export function recurEight(
 }
 
 export function interleaveEight(n: i32, count: i32, vectors: usize, lines: usize): void {
-  for (let i = 0; i < n; i++) for (let k = 0; k < 8; k++) set(lines, 8 * i + k, k < count ? get(vectors, k * n + i) : 0);
+  for (let i = 0; i < n; i++)
+    for (let k = 0; k < 8; k++) set(lines, 8 * i + k, k < count ? get(vectors, k * n + i) : 0);
 }
 
 export function separateEight(n: i32, count: i32, lines: usize, vectors: usize): void {

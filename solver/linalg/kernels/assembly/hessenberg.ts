@@ -29,7 +29,8 @@ export function multiplyRowsByVector(out: usize, a: usize, stride: i32, rows: i3
     set(out, i + 1, laneSum(s1));
     set(out, i + 2, laneSum(s2));
     set(out, i + 3, laneSum(s3));
-    if (count & 1) for (let k = 0; k < 4; k++) set(out, i + k, get(out, i + k) + get(row, k * stride) * get(x, count - 1));
+    if (count & 1)
+      for (let k = 0; k < 4; k++) set(out, i + k, get(out, i + k) + get(row, k * stride) * get(x, count - 1));
   }
   for (; i < rows; i++) set(out, i, dot(at(a, i * stride), x, count));
 }

@@ -6,7 +6,8 @@ const LEAF = 8;
 /** X := inverse(L) X, for a unit lower triangle of order n. */
 function eliminateDown(l: usize, n: i32, x: usize, cols: i32, stride: i32): void {
   if (n <= LEAF) {
-    for (let i = 1; i < n; i++) for (let k = 0; k < i; k++) addScaled(at(x, i * stride), -get(l, i * stride + k), at(x, k * stride), cols);
+    for (let i = 1; i < n; i++)
+      for (let k = 0; k < i; k++) addScaled(at(x, i * stride), -get(l, i * stride + k), at(x, k * stride), cols);
     return;
   }
   const h = n / 2;
@@ -38,7 +39,21 @@ function factorColumns(a: usize, n: i32, stride: i32, from: i32, to: i32): bool 
     if (!factorColumns(a, n, stride, from, h)) return false;
     const right = at(a, from * stride + h);
     eliminateDown(at(a, from * stride + from), h - from, right, to - h, stride);
-    addProduct(n - h, h - from, to - h, -1, at(a, h * stride + from), stride, 1, right, stride, 1, at(a, h * stride + h), stride, 0);
+    addProduct(
+      n - h,
+      h - from,
+      to - h,
+      -1,
+      at(a, h * stride + from),
+      stride,
+      1,
+      right,
+      stride,
+      1,
+      at(a, h * stride + h),
+      stride,
+      0,
+    );
     return factorColumns(a, n, stride, h, to);
   }
   for (let k = from; k < to; k++) {

@@ -52,7 +52,18 @@ export function reflectThreeColumns(x: usize, stride: i32, count: i32, v1: f64, 
  * Moves a bulge to row k of the block from `first` to `last`. At `first` it is made, from two shifts re ± sqrt(gap).
  * Only columns `from` to `to` of the three rows of Z can be other than zero.
  */
-export function chaseSchurBulge(t: usize, n: i32, z: usize, from: i32, to: i32, k: i32, first: i32, last: i32, re: f64, gap: f64): void {
+export function chaseSchurBulge(
+  t: usize,
+  n: i32,
+  z: usize,
+  from: i32,
+  to: i32,
+  k: i32,
+  first: i32,
+  last: i32,
+  re: f64,
+  gap: f64,
+): void {
   const corner = at(t, k * n + k);
   const isLast = k + 1 == last;
   let a: f64, b: f64, c: f64;
@@ -164,7 +175,7 @@ function deflateEarly(t: usize, n: i32, z: usize, last: i32, w: i32, shifts: usi
   set(shifts, 0, 0);
   if (!iterateDoubleShift(work, w, u, 0, w - 1)) return 0;
   let coupled = w;
-  for (let checked = 0; checked < coupled; ) {
+  for (let checked = 0; checked < coupled;) {
     const order = coupled - 2 >= checked ? schurBlockOrder(work, w, coupled - 2, w) : 1;
     const i = coupled - order;
     let size = abs(get(work, i * w + i));
@@ -190,7 +201,7 @@ function deflateEarly(t: usize, n: i32, z: usize, last: i32, w: i32, shifts: usi
 /** Chases a chain of bulges, three rows apart, through windows that stay in the cache. */
 function sweepChain(t: usize, n: i32, z: usize, first: i32, last: i32, shifts: usize, bulges: i32, work: usize): void {
   const tail = 3 * (bulges - 1);
-  for (let lead = first; lead - tail < last; ) {
+  for (let lead = first; lead - tail < last;) {
     const top = max(first, lead - tail - 1);
     const w = min(6 * bulges + 4, last + 1 - top);
     const stop = top + w > last ? last + tail : top + w - 3;
@@ -200,7 +211,18 @@ function sweepChain(t: usize, n: i32, z: usize, first: i32, last: i32, shifts: u
       const start = max(first, lead - 3 * b) - top;
       const end = min(last, stop - 3 * b) - top;
       for (let k = start; k < end; k++) {
-        chaseSchurBulge(work, w, u, start, min(w, k + 3 + 3 * b), k, first - top, last - top, get(shifts, 2 * b), get(shifts, 2 * b + 1));
+        chaseSchurBulge(
+          work,
+          w,
+          u,
+          start,
+          min(w, k + 3 + 3 * b),
+          k,
+          first - top,
+          last - top,
+          get(shifts, 2 * b),
+          get(shifts, 2 * b + 1),
+        );
       }
     }
     closeSchurWindow(t, n, z, top, w, work, u, at(u, w * w));
@@ -218,7 +240,7 @@ export function iterateToSchur(t: usize, n: i32, z: usize, work: usize): bool {
   const shifts = work;
   const rest = at(work, WIDEST);
   const bulges = min(MOST_BULGES, 4 + n / 40);
-  for (let last = n - 1, idle = 0; last >= 0; ) {
+  for (let last = n - 1, idle = 0; last >= 0;) {
     const first = unreducedStart(t, n, 0, last, false);
     const order = last + 1 - first;
     if (order <= 2 || idle > 8) {
@@ -232,7 +254,8 @@ export function iterateToSchur(t: usize, n: i32, z: usize, work: usize): bool {
     last -= deflated;
     idle = deflated > 0 ? 0 : idle + 1;
     const count = min(bulges, <i32>get(shifts, 0));
-    if (5 * deflated < w && count > 0 && last - first >= 2) sweepChain(t, n, z, first, last, at(shifts, 1), count, rest);
+    if (5 * deflated < w && count > 0 && last - first >= 2)
+      sweepChain(t, n, z, first, last, at(shifts, 1), count, rest);
   }
   return true;
 }

@@ -13,7 +13,18 @@ export function schurBlockOrder(t: usize, stride: i32, i: i32, end: i32): i32 {
  * Replaces the p by q block C by the solution of AX + sign XB = C, for p, q <= 2. A has both strides given. A pivot
  * below rounding level is raised to it, so blocks that share an eigenvalue give a large X.
  */
-export function solveBlockSylvester(a: usize, aRow: i32, aCol: i32, p: i32, b: usize, bRow: i32, q: i32, sign: f64, c: usize, cRow: i32): void {
+export function solveBlockSylvester(
+  a: usize,
+  aRow: i32,
+  aCol: i32,
+  p: i32,
+  b: usize,
+  bRow: i32,
+  q: i32,
+  sign: f64,
+  c: usize,
+  cRow: i32,
+): void {
   const floor = max(1e-290, 1e-17 * (abs(get(a, 0)) + abs(get(b, 0)) + abs(get(a, (p - 1) * aRow))));
   const size = p * q;
   if (size == 1) {
@@ -40,7 +51,8 @@ export function solveBlockSylvester(a: usize, aRow: i32, aCol: i32, p: i32, b: u
     if (abs(get(system, 6 * k)) < floor) set(system, 6 * k, floor);
     for (let i = k + 1; i < size; i++) {
       const factor = get(system, 5 * i + k) / get(system, 6 * k);
-      for (let j = k + 1; j <= size; j++) set(system, 5 * i + j, get(system, 5 * i + j) - factor * get(system, 5 * k + j));
+      for (let j = k + 1; j <= size; j++)
+        set(system, 5 * i + j, get(system, 5 * i + j) - factor * get(system, 5 * k + j));
     }
   }
   for (let k = size - 1; k >= 0; k--) {
@@ -54,11 +66,25 @@ export function solveBlockSylvester(a: usize, aRow: i32, aCol: i32, p: i32, b: u
 export function solveSylvesterLeaf(a: usize, m: i32, b: usize, n: i32, c: usize, stride: i32): void {
   for (let i = 0, p = 0; i < m; i += p) {
     p = schurBlockOrder(a, stride, i, m);
-    for (let r = i; r < i + p; r++) for (let k = 0; k < i; k++) addScaled(at(c, r * stride), -get(a, k * stride + r), at(c, k * stride), n);
+    for (let r = i; r < i + p; r++)
+      for (let k = 0; k < i; k++) addScaled(at(c, r * stride), -get(a, k * stride + r), at(c, k * stride), n);
     for (let j = 0, q = 0; j < n; j += q) {
       q = schurBlockOrder(b, stride, j, n);
-      solveBlockSylvester(at(a, i * stride + i), 1, stride, p, at(b, j * stride + j), stride, q, 1, at(c, i * stride + j), stride);
-      for (let r = i; r < i + p; r++) for (let k = j; k < j + q; k++) addScaled(at(c, r * stride + j + q), -get(c, r * stride + k), at(b, k * stride + j + q), n - j - q);
+      solveBlockSylvester(
+        at(a, i * stride + i),
+        1,
+        stride,
+        p,
+        at(b, j * stride + j),
+        stride,
+        q,
+        1,
+        at(c, i * stride + j),
+        stride,
+      );
+      for (let r = i; r < i + p; r++)
+        for (let k = j; k < j + q; k++)
+          addScaled(at(c, r * stride + j + q), -get(c, r * stride + k), at(b, k * stride + j + q), n - j - q);
     }
   }
 }

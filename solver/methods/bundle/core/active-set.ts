@@ -1,4 +1,4 @@
-import { dot } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
 import { ColumnQr } from "./column-qr";
 
 /** A limit on the step d: vector'd <= level + (the model's rise, if it is a cut). */

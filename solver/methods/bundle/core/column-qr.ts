@@ -1,4 +1,5 @@
-import { addScaled, dot, setScaled } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
+import { addScaled, setScaled } from "../../../linalg/vector";
 
 /** A column whose part outside the others' span is below this share of its size depends on them. */
 const DEPENDENT = 1e-14;

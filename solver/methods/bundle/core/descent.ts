@@ -1,5 +1,5 @@
+import { dot } from "../../../base/vectors";
 import type { Polyhedron } from "../../../forms/oracle/problem";
-import { dot } from "../../../linalg/vector";
 import { Bundle, errorChange, mixCuts } from "./cuts";
 import { Incumbent, type Sample } from "./incumbent";
 import { Master, solveTwoCuts, type MasterSolution } from "./master";

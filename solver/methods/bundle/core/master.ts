@@ -1,5 +1,6 @@
+import { dot } from "../../../base/vectors";
 import type { AggregateCut, Polyhedron } from "../../../forms/oracle/problem";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { ActiveSet, type Direction, type Face, type Plane, type Pricing } from "./active-set";
 import { mixCuts, type Cut } from "./cuts";
 import { RowPlanes } from "./row-planes";

@@ -1,5 +1,5 @@
+import { dot } from "../../../base/vectors";
 import type { Polyhedron } from "../../../forms/oracle/problem";
-import { dot } from "../../../linalg/vector";
 import type { Plane } from "./active-set";
 
 /** A region's rows as limits on the step from a centre. A side of a row becomes a dense plane only once it is violated. */

@@ -1,5 +1,6 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { Polyhedron } from "../../../forms/oracle/problem";
-import { addScaled, dot, maxAbs } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import type { Direction, Face } from "./active-set";
 
 export function weightedSum(weights: Direction, n: number): Float64Array {
@@ -38,7 +39,7 @@ export class StepBox {
 
   /** Whether the free variables keep their bounds, and the held ones press on theirs, up to `noise` in the sum. */
   isOptimal({ free }: Face, step: Float64Array, sum: Float64Array, noise: number): boolean {
-    const slack = 1e-14 * maxAbs(step);
+    const slack = 1e-14 * largestMagnitude(step);
     for (let j = 0, k = 0; j < step.length; j++) {
       const isFree = free[k] === j;
       if (isFree) k++;
@@ -76,7 +77,7 @@ export class StepBox {
     const improves = (length: number): boolean => {
       for (let j = 0; j < sum.length; j++) step[j] = this.clip(-this.t * (sum[j] + length * change[j]), j);
       // Rows that only touch the box leave a ray level in the end, and rounding must not tilt it.
-      const noise = limit === Infinity ? 1e-14 * (costSize + size * maxAbs(step)) : 0;
+      const noise = limit === Infinity ? 1e-14 * (costSize + size * largestMagnitude(step)) : 0;
       return cost + noise < dot(change, step);
     };
     let [low, high] = [0, 1];

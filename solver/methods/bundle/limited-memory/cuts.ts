@@ -1,4 +1,4 @@
-import { dot } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
 import type { Settings } from "./options";
 import type { Triple } from "./triangle";
 

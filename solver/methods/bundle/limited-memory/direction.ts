@@ -1,4 +1,5 @@
-import { addScaled, dot, setScaled } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
+import { addScaled, setScaled } from "../../../linalg/vector";
 import { Cut } from "./cuts";
 import { bfgsMetric, type Metric, sr1Metric } from "./metric";
 import type { Settings } from "./options";

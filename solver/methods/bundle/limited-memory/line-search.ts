@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { Oracle } from "../../../forms/oracle/problem";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { Cut } from "./cuts";
 import type { Direction } from "./direction";
 import type { Settings } from "./options";
@@ -125,7 +125,7 @@ export class LineSearch {
 
   /** Minimizes along d the largest of the recent cuts and of a parabola that is least at t = 1. */
   private firstStep(x: Float64Array, { d, predicted }: Direction): number {
-    let t = Math.min(1, (this.settings.stepCap * Math.max(1, maxAbs(x))) / Math.sqrt(dot(d, d)));
+    let t = Math.min(1, (this.settings.stepCap * Math.max(1, largestMagnitude(x))) / Math.sqrt(dot(d, d)));
     const least = LEAST_FIRST_STEP * t;
     for (const cut of this.cuts) {
       const [rate, depth] = [dot(d, cut.slope), cut.locality];

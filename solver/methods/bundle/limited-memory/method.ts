@@ -1,6 +1,6 @@
 // The limited memory bundle method of Haarala, Miettinen and Mäkelä, with the options of Karmitsa's manual (2007).
+import { largestMagnitude } from "../../../base/vectors";
 import type { OracleProblem } from "../../../forms/oracle/problem";
-import { maxAbs } from "../../../linalg/vector";
 import type { OracleMethod, OracleOutcome, OracleRun } from "../oracle-method";
 import { Certificate } from "./certificate";
 import { Direction } from "./direction";
@@ -13,7 +13,7 @@ const NEAR_END = 1e3;
 
 /** Restarts in a row try several multiples of the identity, since nothing says that 1 suits the function's units. */
 function restartUnit(restarts: number, { x, cut }: Sample): number {
-  const acrossThePoint = Math.max(1, maxAbs(x)) / (maxAbs(cut.slope) || 1);
+  const acrossThePoint = Math.max(1, largestMagnitude(x)) / (largestMagnitude(cut.slope) || 1);
   const units = [1, 1e-2, 1e2 * acrossThePoint, 1e-4, acrossThePoint, 1e-6];
   return units[(restarts - 1) % units.length];
 }

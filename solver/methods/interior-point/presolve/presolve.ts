@@ -1,6 +1,6 @@
+import { largestMagnitude } from "../../../base/vectors";
 import type { ConicProblem } from "../../../forms/conic/problem";
 import { rowProduct } from "../../../linalg/sparse";
-import { maxAbs } from "../../../linalg/vector";
 import type { Reformulation } from "../iterate";
 import { mergeParallelRows } from "./parallel-rows";
 import { Remainder } from "./remainder";
@@ -61,7 +61,7 @@ function substituteSingleton(rest: Remainder, j: number): void {
   const [row, coefficient] = [columns.column[p], columns.value[p]];
   const [multiplier, offset] = [rest.c[j] / coefficient, rest.b[row]];
   if (!rest.isRemovable(row) || !(rest.isEquality[row] || multiplier >= 0)) return;
-  if (Math.abs(coefficient) < LEAST_PIVOT * maxAbs(A.value.subarray(A.start[row], A.start[row + 1]))) return;
+  if (Math.abs(coefficient) < LEAST_PIVOT * largestMagnitude(A.value.subarray(A.start[row], A.start[row + 1]))) return;
   // Without a cost the variable is free to keep its distance, and a far bound would be a poor place for it.
   if (multiplier === 0 && !rest.isEquality[row]) return;
   for (let q = A.start[row]; q < A.start[row + 1]; q++) rest.c[A.column[q]] -= multiplier * A.value[q];

@@ -1,6 +1,7 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { ConicProblem } from "../../../forms/conic/problem";
 import { addSparseProduct, addSparseTransposedProduct } from "../../../linalg/sparse";
-import { addScaled, combine, dot, maxAbs, setScaled } from "../../../linalg/vector";
+import { addScaled, combine, setScaled } from "../../../linalg/vector";
 import type { ProductCone } from "../cones/product";
 import { chooseSystems } from "./choose";
 import type { LinearSystem, SystemKind } from "./system";
@@ -121,12 +122,12 @@ export class NewtonSolver {
     this.solveOnce(out, right, scalar);
     if (goal === Infinity) return goal;
     this.findError(this.error, out, right);
-    const reachable = Math.max(goal, Number.EPSILON * Math.max(maxAbs(out.x), maxAbs(out.z)));
-    if (maxAbs(this.error.all) > reachable) {
+    const reachable = Math.max(goal, Number.EPSILON * Math.max(largestMagnitude(out.x), largestMagnitude(out.z)));
+    if (largestMagnitude(this.error.all) > reachable) {
       this.refine(out, reachable);
       this.findError(this.error, out, right);
     }
-    return maxAbs(this.error.all);
+    return largestMagnitude(this.error.all);
   }
 
   /**
@@ -150,7 +151,7 @@ export class NewtonSolver {
         addScaled(step.all, -overlap, corrections[k].step.all);
       }
       const fresh = Math.sqrt(dot(effect.all, effect.all));
-      const noise = Number.EPSILON * Math.max(maxAbs(step.x), maxAbs(step.z));
+      const noise = Number.EPSILON * Math.max(largestMagnitude(step.x), largestMagnitude(step.z));
       if (!(fresh > 1e-10 * whole && fresh > noise)) return;
       setScaled(effect.all, 1 / fresh, effect.all);
       setScaled(step.all, 1 / fresh, step.all);
@@ -158,7 +159,7 @@ export class NewtonSolver {
       idle = length * length < 0.1 * dot(error.all, error.all) ? idle + 1 : 0;
       addScaled(out.all, length, step.all);
       addScaled(error.all, length, effect.all);
-      if (maxAbs(error.all) <= goal) return;
+      if (largestMagnitude(error.all) <= goal) return;
     }
   }
 

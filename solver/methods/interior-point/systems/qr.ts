@@ -1,7 +1,8 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { ConicProblem } from "../../../forms/conic/problem";
 import { PivotedQr } from "../../../linalg/qr";
 import type { SparseMatrix } from "../../../linalg/sparse";
-import { addScaled, dot, maxAbs, setScaled } from "../../../linalg/vector";
+import { addScaled, setScaled } from "../../../linalg/vector";
 import type { ProductCone } from "../cones/product";
 import type { LinearSystem } from "./system";
 
@@ -63,7 +64,7 @@ export class QrSystem implements LinearSystem {
       cones.scalePrimal(scaled[j], scaled[j]);
     }
     if (equalityWeights.length > 0) {
-      const heaviest = Math.max(1, maxAbs(this.qr.columns));
+      const heaviest = Math.max(1, largestMagnitude(this.qr.columns));
       equalityWeights.fill(EQUALITY_DOMINANCE * heaviest);
       for (const k of this.redundantEqualities) equalityWeights[k] = REDUNDANT_WEIGHT;
       for (const column of scaled) this.weighEqualities(column);

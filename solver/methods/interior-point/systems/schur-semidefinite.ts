@@ -120,7 +120,7 @@ export class SemidefiniteTerm {
       place[support[k]] = k * n;
       for (let j = 0, source = support[k] * n; j < n; j++) tRows[k * n + j] = t[source + j];
     }
-        const size = support.length;
+    const size = support.length;
     if (2 * (to - from) * KERNEL_SPEEDUP > size * size && size >= LEAST_PRODUCT_ORDER) {
       const dense = this.whole.subarray(0, size * size).fill(0);
       for (let p = from; p < to; p++) {

@@ -1,9 +1,9 @@
+import { largestMagnitude } from "../../../base/vectors";
 import type { KypBlock } from "../../../forms/kyp/problem";
 import { solveLyapunov } from "../../../linalg/control/lyapunov";
 import { solveRiccati } from "../../../linalg/control/riccati";
 import type { RealSchur } from "../../../linalg/control/types";
 import { multiply, multiplyInto, symmetricEigen } from "../../../linalg/dense";
-import { maxAbs } from "../../../linalg/vector";
 import { cutOfVectors, type KypCut } from "./cut";
 import { FrequencyInequality, type Frequency, type Sample } from "./frequencies";
 import type { StableLoop } from "./stabilize";
@@ -43,7 +43,7 @@ export class BlockOracle {
     private readonly index: number,
     { gain, real, imaginary }: StableLoop,
   ) {
-    this.hasCost = maxAbs(block.cost) > 0;
+    this.hasCost = largestMagnitude(block.cost) > 0;
     this.inequality = new FrequencyInequality(block, gain);
     this.M = new Float64Array(block.M.order ** 2);
     const resonances = [...real.keys()].filter((k) => imaginary[k] > 0).sort((i, j) => real[j] - real[i]);

@@ -1,4 +1,4 @@
-import { dot } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
 import type { Cut } from "../../analytic-center/cut";
 import { Fence } from "../../analytic-center/fence";
 import { LocalizationSet } from "../../analytic-center/localization";

@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import { SparseBuilder } from "../../../linalg/sparse";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { LinearProgram } from "../../simplex/linear-program";
 import type { Master, MasterRow, MasterSetup, Proposal } from "./master";
 
@@ -22,7 +22,7 @@ export class KelleyMaster implements Master {
     private readonly setup: MasterSetup,
   ) {
     this.insert(setup.given, false);
-    this.resize(Math.max(1, 2 * maxAbs(setup.start)));
+    this.resize(Math.max(1, 2 * largestMagnitude(setup.start)));
   }
 
   static async create(setup: MasterSetup): Promise<KelleyMaster> {
@@ -62,7 +62,7 @@ export class KelleyMaster implements Master {
   improve(w: Float64Array): void {
     if (!this.best) this.program.setCosts(Float64Array.from([...this.setup.objective, 0]));
     this.best = w;
-    this.resize(Math.max(this.radius, 2 * maxAbs(w.subarray(0, this.setup.start.length))));
+    this.resize(Math.max(this.radius, 2 * largestMagnitude(w.subarray(0, this.setup.start.length))));
   }
 
   propose(): Proposal {
@@ -76,7 +76,7 @@ export class KelleyMaster implements Master {
       const leftOver = start.map((_, j) =>
         this.rows.reduce((sum, { slope }, i) => sum + slope[j] * (ray?.[i] ?? 0), 0),
       );
-      if (ray && maxAbs(leftOver) <= NEGLIGIBLE * maxAbs(ray))
+      if (ray && largestMagnitude(leftOver) <= NEGLIGIBLE * largestMagnitude(ray))
         return { kind: "contradiction", weights: weightsOf(ray) };
       this.widen();
       return { kind: "widened" };
@@ -85,7 +85,8 @@ export class KelleyMaster implements Master {
 
     const { x, rowMultipliers, reducedCosts } = program.solution();
     const w = x.slice(0, objective.length);
-    const isBoxed = maxAbs(reducedCosts.subarray(0, start.length)) > NEGLIGIBLE * (best ? maxAbs(objective) : 1);
+    const isBoxed =
+      largestMagnitude(reducedCosts.subarray(0, start.length)) > NEGLIGIBLE * (best ? largestMagnitude(objective) : 1);
     const weights = weightsOf(rowMultipliers);
     if (best) {
       const bound = { gap: dot(objective, best) - dot(objective, w), weights, isBoxed };

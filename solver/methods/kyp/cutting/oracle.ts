@@ -1,6 +1,6 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { KypProblem } from "../../../forms/kyp/problem";
 import type { EliminatedRows } from "../../../linalg/eliminated-rows";
-import { dot, maxAbs } from "../../../linalg/vector";
 import type { BlockOracle } from "./block-oracle";
 import type { KypCut } from "./cut";
 import type { MasterRow } from "./master";
@@ -73,9 +73,11 @@ export class Oracle {
     const own = row.subarray(0, origin.length);
     const levels = this.levels.map((k) => Number(witness.of === "value" && witness.block === k));
     const reduced = equalities.slope(own);
-    const isLevel = maxAbs(reduced) <= 1e-14 * maxAbs(own);
+    const isLevel = largestMagnitude(reduced) <= 1e-14 * largestMagnitude(own);
     const slope = Float64Array.from([...reduced.map((entry) => (isLevel ? 0 : entry)), ...levels]);
-    const scale = 1 / (maxAbs(slope) || Math.abs(row[origin.length]) + maxAbs(own) * maxAbs(origin) || 1);
+    const scale =
+      1 /
+      (largestMagnitude(slope) || Math.abs(row[origin.length]) + largestMagnitude(own) * largestMagnitude(origin) || 1);
     const constant = scale * (row[origin.length] + dot(own, origin));
     return { slope: slope.map((entry) => entry * scale), constant, scale, cut };
   }
@@ -84,6 +86,6 @@ export class Oracle {
   isStationary(cuts: readonly KypCut[]): boolean {
     const { c } = this.problem.others.rest;
     const slope = c.map((cost, j) => cuts.reduce((sum, { row }) => sum - row[j], cost));
-    return maxAbs(this.equalities.slope(slope)) <= 1e-14 * maxAbs(c);
+    return largestMagnitude(this.equalities.slope(slope)) <= 1e-14 * largestMagnitude(c);
   }
 }

@@ -1,8 +1,8 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import { coneRows, type ConicProblem } from "../../../forms/conic/problem";
 import type { PencilProblem } from "../../../forms/pencil/problem";
 import { symmetricEigen } from "../../../linalg/dense";
 import { rowProduct } from "../../../linalg/sparse";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { cutOfVectors, type KypCut } from "./cut";
 
 const ROUNDING = 1e-14;
@@ -44,7 +44,7 @@ export function plainCuts({ rest, blocks }: PencilProblem, x: Float64Array): Kyp
     const matrix = new Float64Array(order * order);
     pencil.denseAt(matrix, x);
     const { values, vectors } = symmetricEigen(matrix, order);
-    for (let k = 0; k <= x.length && values[k] < -ROUNDING * maxAbs(values); k++)
+    for (let k = 0; k <= x.length && values[k] < -ROUNDING * largestMagnitude(values); k++)
       cuts.push(cutOfVectors("matrix", block, pencil, vectors.slice(k * order, (k + 1) * order)));
   });
   return cuts;

@@ -1,7 +1,7 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import { equalityRows } from "../../../forms/conic/equalities";
 import type { KypOutcome, KypProblem } from "../../../forms/kyp/problem";
 import { EliminatedRows } from "../../../linalg/eliminated-rows";
-import { dot, maxAbs } from "../../../linalg/vector";
 import type { KypRun } from "../kyp-method";
 import { BlockOracle } from "./block-oracle";
 import { cutOfVectors, dualOf, type CutWeights } from "./cut";
@@ -17,7 +17,7 @@ const LEAST_GAP_SHARE = 1e-3;
 const SMALL_OBJECTIVE = 1e-8;
 const MOST_DOUBTS = 12;
 
-const isConstant = ({ slope }: MasterRow): boolean => maxAbs(slope) === 0;
+const isConstant = ({ slope }: MasterRow): boolean => largestMagnitude(slope) === 0;
 const isAbsurd = (row: MasterRow): boolean => isConstant(row) && row.constant < -1e-12;
 
 export async function solveByCuts(
@@ -133,7 +133,7 @@ async function iterate(
         else master.widen();
       }
     }
-    if (first && best && master.radius > FARTHEST * Math.max(1, maxAbs(first.x)))
+    if (first && best && master.radius > FARTHEST * Math.max(1, largestMagnitude(first.x)))
       return lower === -Infinity ? rayThrough(first, best) : outcome("the best value is approached only far out");
     if (!first && master.radius > FARTHEST ** 2) return outcome("no strictly feasible point was found");
   }
@@ -154,7 +154,7 @@ function unstabilizable(problem: KypProblem, equalities: EliminatedRows, k: numb
 
 /** So far out, the way from the first feasible point is a direction of recession. */
 function rayThrough(from: FeasiblePoint, far: FeasiblePoint): KypOutcome {
-  const size = maxAbs(far.x) || 1;
+  const size = largestMagnitude(far.x) || 1;
   const towards = (end: Float64Array, begin: Float64Array): Float64Array => end.map((x, j) => (x - begin[j]) / size);
   return {
     kind: "improving-ray",

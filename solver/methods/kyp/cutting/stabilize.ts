@@ -1,9 +1,9 @@
+import { largestMagnitude } from "../../../base/vectors";
 import { seededRandom } from "../../../base/random";
 import type { KypBlock } from "../../../forms/kyp/problem";
 import { FrequencyResponse } from "../../../linalg/control/response";
 import { solveRiccati } from "../../../linalg/control/riccati";
 import { eigenvalues } from "../../../linalg/control/schur";
-import { maxAbs } from "../../../linalg/vector";
 
 /** An eigenvalue is on the imaginary axis within this share of the largest one. */
 const ON_AXIS = 1e-11;
@@ -17,7 +17,7 @@ export interface StableLoop {
 
 function polesOf({ A, states }: KypBlock): StableLoop & { margin: number } {
   const { real, imaginary } = eigenvalues(A, states);
-  return { real, imaginary, margin: ON_AXIS * (Math.max(maxAbs(real), maxAbs(imaginary)) || 1) };
+  return { real, imaginary, margin: ON_AXIS * (Math.max(largestMagnitude(real), largestMagnitude(imaginary)) || 1) };
 }
 
 function diagonal(order: number, entry: number): Float64Array {
@@ -29,7 +29,7 @@ export function stableLoop(block: KypBlock): StableLoop | undefined {
   const { A, B, states, inputs } = block;
   const poles = polesOf(block);
   if (poles.real.every((part) => part < -poles.margin)) return poles;
-  const weight = ((maxAbs(A) || 1) / (maxAbs(B) || 1)) ** 2;
+  const weight = ((largestMagnitude(A) || 1) / (largestMagnitude(B) || 1)) ** 2;
   const [S, R] = [new Float64Array(states * inputs), diagonal(inputs, 1)];
   for (const share of [1e-2, 1e-6, 1e2]) {
     const regulator = solveRiccati({ states, inputs, A, B, Q: diagonal(states, share * weight), S, R }, "stabilizing");
@@ -54,7 +54,7 @@ export function undampedMotions(block: KypBlock): Float64Array[] {
       const vectors = new Float64Array(2 * (n + inputs));
       vectors.set(motion.real);
       vectors.set(motion.imaginary, n + inputs);
-      const size = maxAbs(vectors);
+      const size = largestMagnitude(vectors);
       return vectors.map((entry) => (Math.abs(entry) > 1e-12 * size ? entry / size : 0));
     });
 }

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../../base/vectors";
 import type { Pencil } from "../../../linalg/pencil/pencil";
-import { maxAbs } from "../../../linalg/vector";
 import { Matrix } from "./matrix";
 
 /** The gradient, as a column, and the Hessian of a function of the multipliers. */
@@ -36,6 +36,6 @@ export function* coefficientsOf(pencil: Pencil): Generator<[number, Matrix]> {
     const unit = new Float64Array(pencil.count);
     unit[i] = 1;
     const coefficient = valueAt(pencil, unit, 0);
-    if (maxAbs(coefficient.data) > 0) yield [i, coefficient];
+    if (largestMagnitude(coefficient.data) > 0) yield [i, coefficient];
   }
 }

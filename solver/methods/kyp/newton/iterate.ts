@@ -1,8 +1,9 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { KypDual, KypProblem } from "../../../forms/kyp/problem";
 import { guardedCholesky, solveLower, solveLowerTransposed } from "../../../linalg/dense";
 import { EliminatedRows } from "../../../linalg/eliminated-rows";
 import { addSparseTransposedProduct } from "../../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { emptyExpansion, type Expansion } from "./derivatives";
 import { PlainBarrier, spansOf } from "./plain-barrier";
 import { RiccatiBarrier, type Obstacle } from "./riccati-barrier";
@@ -117,7 +118,7 @@ export class Iterate {
    */
   dual(t: number): DenseDual {
     let best = this.dualAfter(t, this.newtonStep(t, this.gradient(t)));
-    const enough = 1e-14 * Math.max(1, maxAbs(this.plain.slope));
+    const enough = 1e-14 * Math.max(1, largestMagnitude(this.plain.slope));
     for (let round = 0; round < REFINEMENTS && best.error > enough; round++) {
       const step = this.newtonStep(t, best.residual).map((entry) => t * entry);
       const refined = this.dualAfter(t, step, best);
@@ -140,7 +141,7 @@ export class Iterate {
     addSparseTransposedProduct(residual, -1, A, others.z);
     problem.others.blocks.forEach((pencil, k) => addScaled(residual, -1, pencil.innerDense(others.matrices[k].dense)));
     problem.blocks.forEach(({ M }, k) => addScaled(residual, -1, M.innerDense(blocks[k].Z)));
-    const estimate = { others, blocks, residual, error: maxAbs(equalities.slope(residual)) };
+    const estimate = { others, blocks, residual, error: largestMagnitude(equalities.slope(residual)) };
     const sums = arraysOf(estimate);
     if (earlier) arraysOf(earlier).forEach((array, k) => addScaled(sums[k], 1, array));
     return estimate;

@@ -1,5 +1,6 @@
+import { dot } from "../../../base/vectors";
 import { choleskyInto, invertFromCholesky, multiplyInto, type Transposed } from "../../../linalg/dense";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 
 /** A matrix that knows its shape, so that the barrier's formulas read as they are written on paper. */
 export class Matrix {

@@ -1,4 +1,5 @@
-import { addScaled, dot } from "../../../linalg/vector";
+import { dot } from "../../../base/vectors";
+import { addScaled } from "../../../linalg/vector";
 import type { Iterate } from "./iterate";
 
 /** Newton decrements: below the first a point counts as a centre, and below the second its dual is definite. */

@@ -1,7 +1,8 @@
+import { dot } from "../../../base/vectors";
 import type { ConicProblem } from "../../../forms/conic/problem";
 import type { PencilProblem } from "../../../forms/pencil/problem";
 import { multiplySparse, multiplySparseTransposed } from "../../../linalg/sparse";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { coefficientsOf, valueAt, type Expansion } from "./derivatives";
 import { definite, Matrix, type Definite } from "./matrix";
 

@@ -1,8 +1,9 @@
+import { dot } from "../../../base/vectors";
 import type { KypProblem } from "../../../forms/kyp/problem";
 import type { Pencil } from "../../../linalg/pencil/pencil";
 import { pencilOf } from "../../../linalg/pencil/structured";
 import { multiplySparse, SparseBuilder } from "../../../linalg/sparse";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { valueAt } from "./derivatives";
 import { spansOf } from "./plain-barrier";
 
@@ -26,7 +27,11 @@ export function shiftedProblem({ blocks, others }: KypProblem): KypProblem {
   c[A.cols] = 1;
   return {
     blocks: blocks.map((block) => ({ ...block, M: shiftedPencil(block.M), cost: new Float64Array(block.cost.length) })),
-    others: { ...others, rest: { c, constant: 0, A: builder.build(), b, cones }, blocks: others.blocks.map(shiftedPencil) },
+    others: {
+      ...others,
+      rest: { c, constant: 0, A: builder.build(), b, cones },
+      blocks: others.blocks.map(shiftedPencil),
+    },
   };
 }
 
@@ -37,7 +42,10 @@ export function ampleShift({ blocks, others }: KypProblem, x: Float64Array): num
     const { rows: n, data } = valueAt(pencil, x);
     for (let i = 0; i < n; i++) {
       const row = data.subarray(i * n, (i + 1) * n);
-      lack = Math.max(lack, row.reduce((sum, entry, j) => sum + (i === j ? -entry : Math.abs(entry)), 0));
+      lack = Math.max(
+        lack,
+        row.reduce((sum, entry, j) => sum + (i === j ? -entry : Math.abs(entry)), 0),
+      );
     }
   }
   const slack = multiplySparse(others.rest.A, x);

@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../../base/vectors";
 import type { KypDual, KypOutcome, KypPoint, KypProblem } from "../../../forms/kyp/problem";
-import { maxAbs } from "../../../linalg/vector";
 import type { KypRun } from "../kyp-method";
 import { arraysOf, Iterate, Reduced } from "./iterate";
 import { Path } from "./path";
@@ -25,7 +25,7 @@ interface Centre {
 export async function solveByNewton(problem: KypProblem, run: KypRun): Promise<KypOutcome> {
   const count = problem.others.rest.c.length;
   const given = run.start ?? new Float64Array(count);
-  const reduced = new Reduced(problem, (REACH * Math.max(1, maxAbs(given))) ** -2);
+  const reduced = new Reduced(problem, (REACH * Math.max(1, largestMagnitude(given))) ** -2);
   const { contradiction } = reduced.equalities;
   if (contradiction) return { kind: "infeasible", dual: dualOfRows(problem, contradiction) };
   const x = reduced.equalities.nearest(given);
@@ -103,7 +103,7 @@ async function minimize(start: Iterate, run: KypRun, earlierSolves: number): Pro
 function contradictionAt({ point, t }: Centre): KypDual {
   const dual = point.dual(t);
   const arrays = arraysOf(dual);
-  const negligible = 1e-11 * Math.max(...arrays.map(maxAbs));
+  const negligible = 1e-11 * Math.max(...arrays.map(largestMagnitude));
   for (const array of arrays) array.set(array.map((entry) => (Math.abs(entry) < negligible ? 0 : entry)));
   return dual;
 }

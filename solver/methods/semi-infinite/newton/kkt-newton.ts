@@ -1,12 +1,11 @@
 // With a Slater point, finitely many indices carry the multipliers (Theorem 2.2 of Okuno, Hayashi and Fukushima).
 // Once a subproblem has shown which, Newton's method solves their KKT system, with each index following its peak.
 import { LuDecomposition, Matrix } from "ml-matrix";
-import { largestMagnitude, moved } from "../../../base/vectors";
+import { dot, largestMagnitude, moved } from "../../../base/vectors";
 import type { ConicProblem } from "../../../forms/conic/problem";
 import type { Part } from "../../../forms/parts";
 import { toConic } from "../../../forms/program/to-conic";
 import { multiplySparse } from "../../../linalg/sparse";
-import { dot } from "../../../linalg/vector";
 import { GRACE, boundFrom, relativeGap } from "../../../verify/verify";
 import type { ExchangeLoop } from "../exchange-loop";
 import type { IndexPoint, Violation } from "../oracle";

@@ -1,5 +1,5 @@
+import { dot } from "../../../base/vectors";
 import type { FirstStage } from "../../../forms/two-stage/problem";
-import { dot } from "../../../linalg/vector";
 import { withinBounds } from "../../bundle/start";
 import { LinearProgram, type LpStatus } from "../../simplex/linear-program";
 import { cutRows, padded, type FeasibilityCut, type OptimalityCut, type Relaxation } from "../master";

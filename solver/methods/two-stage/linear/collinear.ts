@@ -1,7 +1,7 @@
 // Oracles 1 and 2 of Oliveira, Sagastizábal and Scheimberg. Both need a fixed W.
-import { clamp } from "../../../base/vectors";
+import { clamp, dot } from "../../../base/vectors";
 import { multiplySparse } from "../../../linalg/sparse";
-import { addScaled, dot, setScaled } from "../../../linalg/vector";
+import { addScaled, setScaled } from "../../../linalg/vector";
 import { cutValue, optimalityCut } from "../scenario/cut";
 import { stageWriter } from "../scenario/stage";
 import { ScenarioStatus } from "../service";

@@ -1,5 +1,6 @@
+import { dot } from "../../../base/vectors";
 import type { TwoStageProblem } from "../../../forms/two-stage/problem";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import type { FeasibilityCut } from "../master";
 import { cutValue } from "../scenario/cut";
 import type { ScenarioResult, ScenarioSweeper } from "../scenario/sweep";

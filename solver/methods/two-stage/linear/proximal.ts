@@ -1,6 +1,7 @@
 // Algorithm 1 of Oliveira, Sagastizábal and Scheimberg: one aggregated cut an iteration, from an inexact oracle.
+import { dot } from "../../../base/vectors";
 import type { FirstStage } from "../../../forms/two-stage/problem";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { BundleDescent, type Evaluation } from "../../bundle/core/descent";
 import { withCuts } from "../master";
 import { cutValue } from "../scenario/cut";

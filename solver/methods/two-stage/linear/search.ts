@@ -1,4 +1,4 @@
-import { maxAbs } from "../../../linalg/vector";
+import { largestMagnitude } from "../../../base/vectors";
 import type { TwoStageRun } from "../two-stage-method";
 import type { BoxMaster } from "./box-master";
 import type { Answer, ScenarioOracle } from "./oracle";
@@ -20,7 +20,7 @@ export interface StepReport {
 }
 
 export function sizeOf(x: Float64Array): number {
-  return Math.max(1, maxAbs(x));
+  return Math.max(1, largestMagnitude(x));
 }
 
 /** Adds feasibility cuts until the oracle has a value near the start. It stays `infeasible` if the cuts leave no point. */

@@ -1,7 +1,7 @@
 // Oracle 3 of Oliveira, Sagastizábal and Scheimberg: a few scenarios take the probability of those nearest to them.
-import { clamp } from "../../../base/vectors";
+import { clamp, dot } from "../../../base/vectors";
 import type { TwoStageProblem } from "../../../forms/two-stage/problem";
-import { addScaled, dot } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { entryTable, evaluateReduced, subsample, Tally } from "./oracle";
 import type { Answer, OracleSetting, ScenarioOracle } from "./oracle";
 import { entryRates } from "./rates";

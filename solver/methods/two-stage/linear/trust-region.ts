@@ -1,5 +1,5 @@
 // Cutting planes by groups of scenarios in a box around the best point, until the model's minimum meets the value.
-import { maxAbs } from "../../../linalg/vector";
+import { largestMagnitude } from "../../../base/vectors";
 import type { Answer, Estimate } from "./oracle";
 import { sizeOf, type Search } from "./search";
 
@@ -53,7 +53,7 @@ export async function trustRegion(
       const isSerious = ratio >= DESCENT_SHARE;
       master.dropIdle(isSerious ? IDLE.afterSerious : IDLE.afterNull);
       if (!master.addEstimate(answer) && !isSerious) return ending("stalled");
-      const length = maxAbs(x.map((entry, j) => entry - best.x[j]));
+      const length = largestMagnitude(x.map((entry, j) => entry - best.x[j]));
       if (isSerious) {
         if (ratio >= 0.5 && length >= 0.99 * radius) radius *= ratio > 0.95 ? 4 : 2;
         [best, rises] = [answer, 0];

@@ -1,6 +1,7 @@
 // The engine's cone solver is asynchronous and heavy for a thread that solves thousands of small programs.
+import { dot, largestMagnitude } from "../../../base/vectors";
 import { addSparseProduct, addSparseTransposedProduct, multiplySparse } from "../../../linalg/sparse";
-import { addScaled, dot, maxAbs } from "../../../linalg/vector";
+import { addScaled } from "../../../linalg/vector";
 import { KktSystem } from "./kkt";
 import { pricesOf, quantitiesOf, Side, type Point, type Program } from "./program";
 
@@ -43,7 +44,7 @@ export function* barrierPoints(program: Program, scales: Float64Array): Generato
   const multipliers = new Float64Array(W.rows);
   const inequalities = startingInequalities(program, values, scales);
   const partition = new Uint8Array(values.length);
-  const costSize = Math.max(1e-3, maxAbs(q));
+  const costSize = Math.max(1e-3, largestMagnitude(q));
 
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
     const quantities = quantitiesOf(W, y);
@@ -51,7 +52,7 @@ export function* barrierPoints(program: Program, scales: Float64Array): Generato
     const unbalanced = prices.map((price, k) => (isFixed(k) ? 0 : price));
     const weights = new Float64Array(values.length);
     let gap = 0;
-    let primalError = maxAbs(quantities.map((value, k) => (isLimited(k) ? value - values[k] : 0)));
+    let primalError = largestMagnitude(quantities.map((value, k) => (isLimited(k) ? value - values[k] : 0)));
     for (const each of inequalities) {
       each.residual = each.sign * (values[each.k] - each.limit) - each.slack;
       primalError = Math.max(primalError, Math.abs(each.residual) / (1 + Math.abs(each.limit)));
@@ -60,9 +61,10 @@ export function* barrierPoints(program: Program, scales: Float64Array): Generato
       gap += each.slack * each.price;
     }
     const cost = Math.abs(dot(q, y)) + (Q ? dot(y, multiplySparse(Q, y)) : 0);
-    const dualError = maxAbs(unbalanced) / (costSize + maxAbs(prices));
-    const error = Math.max(primalError / (1 + maxAbs(y)), dualError, gap / (costSize * 1e-3 + cost));
-    if (!(error < Infinity) || maxAbs(y) > DIVERGED || maxAbs(multipliers) > DIVERGED * costSize) return;
+    const dualError = largestMagnitude(unbalanced) / (costSize + largestMagnitude(prices));
+    const error = Math.max(primalError / (1 + largestMagnitude(y)), dualError, gap / (costSize * 1e-3 + cost));
+    if (!(error < Infinity) || largestMagnitude(y) > DIVERGED || largestMagnitude(multipliers) > DIVERGED * costSize)
+      return;
     yield { y: y.slice(), multipliers: multipliers.slice(), error, partition: partition.slice() };
     if (error < 1e-13) return;
 
@@ -112,8 +114,8 @@ function startingInequalities(
   scales: Float64Array,
 ): Inequality[] {
   const units = scales.map((scale, k) => (k < W.cols ? scale : 1 / scale));
-  const primalSize = 1 + maxAbs(values.map((value, k) => value / units[k]));
-  const dualSize = primalSize + maxAbs(q.map((cost, j) => cost * units[j]));
+  const primalSize = 1 + largestMagnitude(values.map((value, k) => value / units[k]));
+  const dualSize = primalSize + largestMagnitude(q.map((cost, j) => cost * units[j]));
   const inequalities: Inequality[] = [];
   const add = (k: number, sign: number, limit: number): void => {
     if (!Number.isFinite(limit) || lower[k] === upper[k]) return;

@@ -1,6 +1,6 @@
 // Dual points for scenarios that are not solved, drawn from those that were. They need a Q and a W that are not random.
+import { dot, largestMagnitude } from "../../../base/vectors";
 import { multiplySparse } from "../../../linalg/sparse";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { exchanged, isOptimal, keyOf, PartitionSolver, type PartitionPoint } from "./partition";
 import { pricesOf, quantitiesOf, Side, type Matrices, type Point, type Program } from "./program";
 
@@ -36,7 +36,7 @@ function dualOf(program: Program, { y, multipliers }: Point): Dual {
     q: program.q.slice(),
     prices,
     halfCurvature,
-    noise: NEGLIGIBLE * (maxAbs(prices) + maxAbs(program.q)),
+    noise: NEGLIGIBLE * (largestMagnitude(prices) + largestMagnitude(program.q)),
   };
 }
 
@@ -155,7 +155,7 @@ export class PartitionStore implements Estimator {
 }
 
 function partitionOf({ W, lower, upper }: Program, { y }: Point): Uint8Array {
-  const near = NEGLIGIBLE * (1 + maxAbs(y));
+  const near = NEGLIGIBLE * (1 + largestMagnitude(y));
   return Uint8Array.from(quantitiesOf(W, y), (value, k) =>
     value <= lower[k] + near || lower[k] === upper[k] ? Side.lower : value >= upper[k] - near ? Side.upper : Side.free,
   );

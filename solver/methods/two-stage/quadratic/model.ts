@@ -1,6 +1,6 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { FirstStage } from "../../../forms/two-stage/problem";
 import { multiplySparse, SparseBuilder, type SparseMatrix } from "../../../linalg/sparse";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { withinBounds } from "../../bundle/start";
 import { solveRelaxation, type FeasibilityCut, type OptimalityCut, type RelaxationOutcome } from "../master";
 import { cutValue } from "../scenario/cut";
@@ -21,7 +21,7 @@ export class QuadraticModel {
 
   /** Infinity where the second stage is known to be infeasible, or nothing is known of its cost. */
   value(x: Float64Array): number {
-    const slack = 1e-9 * (1 + maxAbs(x));
+    const slack = 1e-9 * (1 + largestMagnitude(x));
     if (this.optimality.length === 0 || this.feasibility.some(({ cut }) => cutValue(cut, x) > slack)) return Infinity;
     return this.firstCost(x) + this.optimality.reduce((most, { cut }) => Math.max(most, cutValue(cut, x)), -Infinity);
   }

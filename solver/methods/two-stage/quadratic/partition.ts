@@ -1,5 +1,6 @@
+import { largestMagnitude } from "../../../base/vectors";
 import { addSparseTransposedProduct } from "../../../linalg/sparse";
-import { maxAbs, setScaled } from "../../../linalg/vector";
+import { setScaled } from "../../../linalg/vector";
 import { balance, KktSystem } from "./kkt";
 import { pricesOf, quantitiesOf, Side, type Matrices, type Point, type Program } from "./program";
 
@@ -60,7 +61,7 @@ function firstToTurn(
   const drift = new Float64Array(partition.length);
   addSparseTransposedProduct(drift, 1, W, fall);
   setScaled(drift.subarray(W.cols), -1, fall);
-  const noise = 1e-6 * maxAbs(drift);
+  const noise = 1e-6 * largestMagnitude(drift);
   let [first, soonest] = [-1, Infinity];
   partition.forEach((side, k) => {
     if (side === Side.free || lower[k] === upper[k] || (side === Side.lower ? -drift[k] : drift[k]) <= noise) return;

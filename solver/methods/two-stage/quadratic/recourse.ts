@@ -1,6 +1,6 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { SecondStage } from "../../../forms/two-stage/problem";
 import { SparseBuilder, type SparseMatrix } from "../../../linalg/sparse";
-import { dot, maxAbs } from "../../../linalg/vector";
 import { ScenarioStatus } from "../service";
 import { barrierPoints, type BarrierPoint } from "./barrier";
 import { exchanged, isOptimal, PartitionSolver } from "./partition";
@@ -109,8 +109,8 @@ function diagnose(program: Program, solver: PartitionSolver): RecourseSolution {
   const elastic = elasticProgram(program);
   const nearest = byBarrier(elastic);
   if (!nearest) return unsolved(program, ScenarioStatus.failed);
-  const violation = maxAbs(nearest.y.subarray(n));
-  const size = 1 + maxAbs(nearest.y);
+  const violation = largestMagnitude(nearest.y.subarray(n));
+  const size = 1 + largestMagnitude(nearest.y);
   if (violation > FEASIBILITY * size) {
     return { ...unsolved(program, ScenarioStatus.infeasible), multipliers: solved(elastic, nearest).multipliers };
   }
@@ -166,5 +166,5 @@ function hasImprovingRay({ Q, W, q, lower, upper }: Program): boolean {
       k >= limits.length || Number.isFinite(limits[k]) ? 0 : k < W.cols ? Math.sign(limits[k]) : limits[k],
     );
   const steepest = byBarrier({ W: rows.build(), q, lower: recession(lower), upper: recession(upper) });
-  return steepest !== undefined && dot(q, steepest.y) < -1e-7 * maxAbs(q);
+  return steepest !== undefined && dot(q, steepest.y) < -1e-7 * largestMagnitude(q);
 }

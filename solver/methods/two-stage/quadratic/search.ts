@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../../base/vectors";
 import type { TwoStageOutcome, TwoStageProblem } from "../../../forms/two-stage/problem";
-import { dot, maxAbs } from "../../../linalg/vector";
 import type { MasterPoint } from "../master";
 import type { TwoStageRun } from "../two-stage-method";
 import type { Minorants } from "./minorants";
@@ -45,7 +45,7 @@ export class BundleSearch {
   ) {
     this.model = new QuadraticModel(problem.first);
     this.weight = settings.weight || 1;
-    this.horizon = RUNAWAY * (1 + maxAbs(centre));
+    this.horizon = RUNAWAY * (1 + largestMagnitude(centre));
   }
 
   async solve(): Promise<TwoStageOutcome> {
@@ -57,7 +57,7 @@ export class BundleSearch {
     const ending = await this.addCut(this.centre, "exact");
     const slope = this.model.optimality.at(0)?.cut.subarray(1);
     if (slope && !this.settings.weight) {
-      const steepness = Math.max(maxAbs(slope), maxAbs(this.problem.first.c));
+      const steepness = Math.max(largestMagnitude(slope), largestMagnitude(this.problem.first.c));
       this.weight = (steepness || 1) / Math.max(1, Math.sqrt(dot(this.centre, this.centre)));
     }
     return ending;
@@ -127,8 +127,8 @@ export class BundleSearch {
   private async candidate(): Promise<Float64Array | TwoStageOutcome> {
     const found = await this.model.proximalPoint(this.centre, this.weight);
     if (!(found instanceof Float64Array)) return found.kind === "infeasible" ? found : this.point();
-    if (!Number.isFinite(maxAbs(found))) return this.point();
-    if (maxAbs(found) < this.horizon) return found;
+    if (!Number.isFinite(largestMagnitude(found))) return this.point();
+    if (largestMagnitude(found) < this.horizon) return found;
     const relaxed = await this.model.minimize();
     return relaxed.kind === "unbounded" ? { ...relaxed, x: this.centre } : found;
   }

@@ -1,6 +1,6 @@
+import { dot } from "../../../base/vectors";
 import type { SecondStage } from "../../../forms/two-stage/problem";
 import { multiplySparse } from "../../../linalg/sparse";
-import { dot } from "../../../linalg/vector";
 import { loadHighs } from "../../simplex/highs";
 import { Resolver } from "../../simplex/resolver";
 import { QuadraticRecourse } from "../quadratic/recourse";

@@ -1,7 +1,7 @@
 // Cuts by weak duality. Each is a constant followed by a slope in x, and trusts nothing about its multipliers.
+import { largestMagnitude } from "../../../base/vectors";
 import type { SecondStage } from "../../../forms/two-stage/problem";
 import { addSparseTransposedProduct, type SparseMatrix } from "../../../linalg/sparse";
-import { maxAbs } from "../../../linalg/vector";
 
 /** The share of its own terms up to which a reduced cost counts as zero, without and with a bound to carry it. */
 const CANCELLED = { unbounded: 1e-9, bounded: 1e-13 };
@@ -23,7 +23,7 @@ export function optimalityCut(stage: SecondStage, multipliers: Float64Array, y?:
 
 /** The scenario is infeasible wherever cut[0] + cut[1..]'x is positive. The ray is scaled to a largest entry of 1. */
 export function feasibilityCut(stage: SecondStage, ray: Float64Array): Float64Array {
-  const size = maxAbs(ray) || 1;
+  const size = largestMagnitude(ray) || 1;
   const costless = { ...stage, Q: undefined, q: new Float64Array(stage.q.length), constant: 0 };
   return optimalityCut(
     costless,
@@ -63,7 +63,7 @@ function dualBound(stage: SecondStage, multipliers: Float64Array, y?: Float64Arr
     constant += reduced[j] * (isCancelled ? (y?.[j] ?? 0) : bound);
   }
   addSparseTransposedProduct(cut.subarray(1), -1, T, usable);
-  if (Number.isFinite(constant + maxAbs(cut))) cut[0] = constant;
+  if (Number.isFinite(constant + largestMagnitude(cut))) cut[0] = constant;
   else cut.fill(0)[0] = -Infinity;
   return cut;
 }
@@ -87,6 +87,6 @@ function addRow(sum: Float64Array, sizes: Float64Array, weight: number, matrix: 
 }
 
 function denoised(v: Float64Array, noise: number): Float64Array {
-  const least = noise * maxAbs(v);
+  const least = noise * largestMagnitude(v);
   return v.map((entry) => (Math.abs(entry) < least ? 0 : entry));
 }

@@ -1,6 +1,6 @@
+import { dot } from "../../../base/vectors";
 import type { SecondStage } from "../../../forms/two-stage/problem";
 import { rowProduct } from "../../../linalg/sparse";
-import { dot } from "../../../linalg/vector";
 import type { Resolver } from "../../simplex/resolver";
 import { ScenarioStatus } from "../service";
 import { cutValue, optimalityCut } from "./cut";

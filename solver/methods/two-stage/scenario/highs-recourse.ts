@@ -41,7 +41,12 @@ export class HighsRecourse implements RecourseSolver {
     }
     const ray = status === "infeasible" ? program.farkasMultipliers() : undefined;
     const name = status === "infeasible" || status === "unbounded" ? status : "failed";
-    return { status: ScenarioStatus[name], y: new Float64Array(cols), multipliers: ray ?? new Float64Array(rows), warm };
+    return {
+      status: ScenarioStatus[name],
+      y: new Float64Array(cols),
+      multipliers: ray ?? new Float64Array(rows),
+      warm,
+    };
   }
 
   private load({ q, T, W, rowLower, rowUpper, lower, upper }: SecondStage, x: Float64Array): LinearProgram {

@@ -61,7 +61,7 @@ export class ScenarioSweeper {
     const pending: { batch: number[]; reply: Promise<BatchReply> }[] = [];
     const window = this.settings.threads > 1 ? LOOKAHEAD * this.settings.threads : 1;
     try {
-      for (let sent = 0; sent < all.length || pending.length > 0; ) {
+      for (let sent = 0; sent < all.length || pending.length > 0;) {
         if (!(await this.settings.proceed())) return false;
         for (; sent < all.length && pending.length < window; sent += BATCH_SIZE) {
           const batch = all.slice(sent, sent + BATCH_SIZE);

@@ -16,7 +16,7 @@ export function joinWarm(pieces: readonly (Uint8Array | undefined)[]): Uint8Arra
 export function splitWarm(joined: Uint8Array = new Uint8Array(0)): (Uint8Array | undefined)[] {
   const view = new DataView(joined.buffer, joined.byteOffset, joined.length);
   const pieces: (Uint8Array | undefined)[] = [];
-  for (let at = 0; at < joined.length; ) {
+  for (let at = 0; at < joined.length;) {
     const [from, length] = [at + HEADER, view.getUint32(at)];
     at = from + length;
     pieces.push(length > 0 ? joined.subarray(from, at) : undefined);

@@ -1,5 +1,5 @@
+import { dot, largestMagnitude } from "../../../../base/vectors";
 import { Arena } from "../../../../linalg/kernels/arena";
-import { dot, maxAbs } from "../../../../linalg/vector";
 import type { LmiAlgorithm, LmiProblem, LmiSettings } from "../problem";
 import { Path } from "./path";
 import { isQuickerThanPrimalDual } from "./plan";
@@ -48,7 +48,7 @@ async function findInterior(
   for (let iteration = 0; iteration < MAX_START_ITERATIONS && path.waited < PATIENCE; iteration++) {
     if (!(await path.linearize())) break;
     const primal = problem.constant + dot(problem.c, path.x);
-    const residuals = { primalResidual: path.x[m] / Math.max(1, start[m]), dualResidual: maxAbs(problem.c) };
+    const residuals = { primalResidual: path.x[m] / Math.max(1, start[m]), dualResidual: largestMagnitude(problem.c) };
     if (!(await settings.onIteration({ ...path.report(), iteration, primal, dual: problem.constant, ...residuals })))
       break;
     const hasNoInterior = path.bound !== undefined && (path.bound.value > 0 || path.excess < 1);

@@ -1,5 +1,6 @@
+import { dot, largestMagnitude } from "../../../../base/vectors";
 import type { Arena } from "../../../../linalg/kernels/arena";
-import { addScaled, dot, maxAbs } from "../../../../linalg/vector";
+import { addScaled } from "../../../../linalg/vector";
 import type { LmiProblem, LmiSettings } from "../problem";
 import { Barrier } from "./barrier";
 import { planOf } from "./plan";
@@ -108,7 +109,7 @@ export class Path {
       barrier.gradient();
       const { multipliers, residual } = barrier.multipliers(step, bound.mu);
       if (settings.offer({ x, ...multipliers })) return true;
-      const isAccurate = maxAbs(residual) < 1e-3 * settings.tol * maxAbs(this.problem.c);
+      const isAccurate = largestMagnitude(residual) < 1e-3 * settings.tol * largestMagnitude(this.problem.c);
       if (isAccurate || round === REFINEMENTS || bound.x !== x) return false;
       addScaled(step, -1 / bound.mu, barrier.solve(residual));
     }

@@ -1,4 +1,5 @@
-import { addScaled, combine, dot, setScaled } from "../../../../linalg/vector";
+import { dot } from "../../../../base/vectors";
+import { addScaled, combine, setScaled } from "../../../../linalg/vector";
 import type { Barrier } from "./barrier";
 
 const BACKTRACK = 0.6;

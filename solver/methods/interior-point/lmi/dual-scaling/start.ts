@@ -1,5 +1,5 @@
+import { largestMagnitude } from "../../../../base/vectors";
 import { SparseBuilder } from "../../../../linalg/sparse";
-import { maxAbs } from "../../../../linalg/vector";
 import type { LmiBlock, LmiProblem } from "../problem";
 
 /** Visits the lower triangle of the data, with the indices of all blocks and inequalities counted in one sequence. */
@@ -86,7 +86,7 @@ export function marginProblem(problem: LmiProblem): { relaxed: LmiProblem; start
   }
   const [c, start] = [new Float64Array(m + 1), new Float64Array(m + 1)];
   c[m] = 1;
-  start[m] = maxAbs(shortfalls(problem));
+  start[m] = largestMagnitude(shortfalls(problem));
   const blocks = problem.blocks.map((block) => withIdentity(block, m));
   const inequalities = { A: rows.build(), b: Float64Array.from([...b, start[m]]) };
   return { relaxed: { ...problem, c, constant: 0, blocks, inequalities }, start };

@@ -1,6 +1,7 @@
+import { dot } from "../../../../base/vectors";
 import type { Arena } from "../../../../linalg/kernels/arena";
 import { addSparseProduct, addSparseTransposedProduct } from "../../../../linalg/sparse";
-import { addScaled, combine, dot, setScaled } from "../../../../linalg/vector";
+import { addScaled, combine, setScaled } from "../../../../linalg/vector";
 import type { LmiPoint, LmiProblem } from "../problem";
 import { Cone, type Steps } from "./cone";
 import { SchurSystem } from "./system";

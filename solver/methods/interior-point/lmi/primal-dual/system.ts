@@ -1,7 +1,8 @@
+import { dot } from "../../../../base/vectors";
 import { addGram, guardedCholesky, solveLower, solveLowerRows, solveLowerTransposed } from "../../../../linalg/dense";
 import type { Arena } from "../../../../linalg/kernels/arena";
 import { addSparseTransposedProduct, type SparseMatrix } from "../../../../linalg/sparse";
-import { addScaled, dot } from "../../../../linalg/vector";
+import { addScaled } from "../../../../linalg/vector";
 
 /** Shares of each diagonal entry that are added to it. */
 const LEAST_REGULARIZATION = 1e-15;
