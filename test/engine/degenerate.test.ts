@@ -69,6 +69,13 @@ describe("a degenerate problem", () => {
   });
 
   it.each([
+    "var x, a | minimize x | a == 0.5 | x >= log(a + y[1]) for y[8] in [-1, 1]",
+    "var x, a start 1 | minimize x | a == 1 | x >= log(y[1] + 0.5) for y[2] where sumsq(y) <= a^2",
+  ])("%s is not called solved, since part of its set has no value", async (text) => {
+    expect((await solve(textOf(text))).status).toBe("inaccurate");
+  });
+
+  it.each([
     ["x >= sqrt(y[1] + y[2] + 2) for y[8] where norm(y) <= 1", Math.sqrt(2 + Math.SQRT2)],
     ["x >= sqrt(y[1] - y[2]) for y[8] in [0, 1] where y[1] >= y[2]", 1],
     ["x >= 1 | x * sumsq(y) <= inf for y[8] in [0, 1]", 1],

@@ -40,13 +40,16 @@ function doubtfulMargins({ table, cost, box }: PosedLevel): Linear[] {
   );
 }
 
-/** Seeks the point of the set that is furthest outside each domain, and throws if the block has no value there. */
-export async function requireDefined(
+/**
+ * Seeks the point of the set that is furthest outside each domain. If the block has no value there, it throws where the
+ * file is at fault, and is false where x is.
+ */
+export async function isDefinedThroughout(
   block: ContinuumBlock,
   posed: PosedLevel,
   x: Float64Array,
   solve: (program: Program) => Promise<ProgramOutcome>,
-): Promise<void> {
+): Promise<boolean> {
   const { table, parts, box } = posed;
   for (const margin of doubtfulMargins(posed)) {
     const size = Math.max(Math.abs(margin.constant), largestMagnitude(margin.weights));
@@ -65,14 +68,16 @@ export async function requireDefined(
     if (table.isAffine(margin) && formValue(margin, point) > -CLEARLY_OUTSIDE * size) continue;
     const there = new Evaluator(x, bindingsAt(block.domain.symbols, point));
     if (!liesInSet(block.domain, point, x) || !there.value(violationNode(block)).some(Number.isNaN)) continue;
+    if (!isFixedByIndex(block)) return false;
     const { at, name } = block.constraint;
     const message = `A number in ${describePlace(block, point, 3)} is undefined. Narrow the index set to where it has a value.`;
     throw new InputError("value", message, at, { constraints: [name] });
   }
+  return true;
 }
 
 /** Whether the index alone decides where the block has a value. Otherwise a trial point is at fault, not the file. */
-export function isFixedByIndex({ expression, domain }: ContinuumBlock): boolean {
+function isFixedByIndex({ expression, domain }: ContinuumBlock): boolean {
   let isFixed = !isMoving(domain);
   visitNodes(
     [expression],

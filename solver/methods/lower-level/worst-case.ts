@@ -15,7 +15,7 @@ import { levelBound } from "../../verify/lower-level";
 import { globalQp } from "../bilevel/global-qp";
 import type { Run } from "../method";
 import { solveProgram, type ProgramOutcome } from "../solve-program";
-import { isFixedByIndex, requireDefined } from "./domain";
+import { isDefinedThroughout } from "./domain";
 
 export type LevelRun = Pick<Run, "tol" | "proceed">;
 
@@ -90,8 +90,8 @@ async function casesOf(
   let top = -Infinity;
   for (const { instance, ...key } of lowerLevelsOf(block, x)) {
     const posed = (await run.proceed()) ? posedLevel(instance) : undefined;
-    if (posed && isFixedByIndex(block)) await requireDefined(block, posed, x, (program) => solveQuietly(program, run));
-    const found = posed ? await solveLevel(posed, run) : {};
+    const isDefined = posed && (await isDefinedThroughout(block, posed, x, (program) => solveQuietly(program, run)));
+    const found = isDefined ? await solveLevel(posed, run) : {};
     const there = found.point && values.at(bindingsAt(block.domain.symbols, found.point));
     const value = there?.value(violationNode(block))[key.entry] ?? -Infinity;
     cases.push({ block, ...key, ...found, value });
