@@ -30,7 +30,9 @@ export async function firstValue(search: Search, start: Float64Array): Promise<A
   for (let x = start; ;) {
     const answer = await oracle.evaluate(x);
     if (answer.kind !== "infeasible") return answer;
-    if (!master.addFeasibility(answer.cuts)) return { kind: "failed", scenario: answer.cuts[0].scenario };
+    // The start need not meet the cuts that an earlier phase has left.
+    if (!master.addFeasibility(answer.cuts) && x !== start)
+      return { kind: "failed", scenario: answer.cuts[0].scenario };
     if (!(await search.step({}))) return { kind: "stopped" };
     let next = master.solve(start, radius);
     if (next.status !== "optimal" && master.solve(start, Infinity).status === "infeasible") return answer;

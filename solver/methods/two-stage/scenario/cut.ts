@@ -18,7 +18,10 @@ export function optimalityCut(stage: SecondStage, multipliers: Float64Array, y?:
     if (cut[0] > -Infinity) break;
     cut = dualBound(stage, denoised(multipliers, noise), y && denoised(y, noise));
   }
-  return cut;
+  if (cut[0] > -Infinity) return cut;
+  // At a minimum in the origin every entry is noise, and none stands out to judge the others by.
+  const cleared = (values: Float64Array): Float64Array => values.map((value) => (Math.abs(value) < 1e-6 ? 0 : value));
+  return dualBound(stage, cleared(multipliers), y && cleared(y));
 }
 
 /** The scenario is infeasible wherever cut[0] + cut[1..]'x is positive. The ray is scaled to a largest entry of 1. */
