@@ -33,3 +33,7 @@ export function moved(from: Float64Array, step: number, direction: ArrayLike<num
 export function clamp(value: number, lower: number, upper: number): number {
   return Math.min(upper, Math.max(lower, value));
 }
+
+export function withinBounds({ lower, upper }: Record<"lower" | "upper", Float64Array>, x: Float64Array): Float64Array {
+  return x.map((value, j) => clamp(value, lower[j], upper[j]));
+}

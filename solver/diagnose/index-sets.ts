@@ -9,7 +9,7 @@ import { PartMaker } from "../forms/parts";
 import { buildProgram } from "../forms/program/build";
 import { solveQuietly, type LevelRun } from "../methods/lower-level/worst-case";
 import { Evaluator } from "../model/evaluate";
-import { describeConstraint, givenStart, type Instance } from "../model/instance";
+import { describeConstraint, givenStart, type Instance, constraintsAlone } from "../model/instance";
 import { columnForm, shifted, sumOf } from "../model/lowering/linear";
 import { isMoving } from "../separation/region";
 import { isOverContinuum, needsLowerLevel, type ContinuumBlock } from "../separation/violation";
@@ -68,7 +68,7 @@ function holdsItsCentre({ blocks }: Instance, { box }: PosedLevel): boolean {
 }
 
 async function faultOfPiece(level: Instance, run: LevelRun): Promise<Fault | undefined> {
-  const set = { ...level, model: { ...level.model, objective: undefined } };
+  const set = constraintsAlone(level);
   const posed = posedLevel(set);
   if (!posed || holdsItsCentre(set, posed)) return undefined;
   const margin = (await marginOf(set, run)) ?? Infinity;

@@ -101,9 +101,7 @@ export function fallbackFor(method: Method, problem: Problem): Method | undefine
 /** The method that `auto` would have taken, had `special` not claimed the problem. */
 export function generalMethodFor(problem: Problem, special?: Method): Method | undefined {
   if (special && isBeyondGeneralMethods(problem.instance)) return undefined;
-  const preferred = problem.structure.traits.has("two-stage")
-    ? METHODS.filter(({ id }) => id === "deterministic-equivalent")
-    : [];
+  const preferred = problem.structure.traits.has("two-stage") ? [DETERMINISTIC_EQUIVALENT] : [];
   const method = [...preferred, ...METHODS].find((general) => !refusalOf(general, problem));
   return method === special ? undefined : method;
 }

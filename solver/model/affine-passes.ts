@@ -1,9 +1,9 @@
 // The linear part of an affine expression and its adjoint, applied to whole arrays. Neither forms a coefficient matrix.
-import { multiplyInto } from "../linalg/dense";
+import { multiplyInto, transposed } from "../linalg/dense";
 import { addScaled } from "../linalg/vector";
 import { Evaluator, zeroPoint } from "./evaluate";
 import { Degree, columnOf, sizeOf, visitNodes, type Node, type Variable } from "./graph";
-import { applyOperation, entrywise, transposed, BINARY_VALUE } from "./operations";
+import { applyOperation, entrywise, BINARY_VALUE } from "./operations";
 import { announceEntries, announceFlops } from "./work";
 
 /** What the passes put for each coefficient: itself, or a measure of it such as its magnitude. */

@@ -93,6 +93,10 @@ export function scannedRowCount({ families }: Instance): number {
   return families.reduce((sum, { rowCount }) => sum + rowCount, 0);
 }
 
+export function constraintsAlone(instance: Instance): Instance {
+  return { ...instance, model: { ...instance.model, objective: undefined } };
+}
+
 /** 1 when minimizing and -1 when maximizing: methods minimize this multiple of the objective. */
 export function senseOf({ model }: Instance): number {
   return model.objective?.sense === "maximize" ? -1 : 1;

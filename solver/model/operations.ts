@@ -1,5 +1,5 @@
 import { Matrix, LuDecomposition } from "ml-matrix";
-import { multiply } from "../linalg/dense";
+import { multiply, transposed } from "../linalg/dense";
 import { sizeOf, type BinaryOperation, type Node, type NodeOf } from "./graph";
 import { announceEntries, announceFlops, announceWork } from "./work";
 
@@ -17,13 +17,6 @@ export function invert(entries: Float64Array, order: number): Float64Array {
   const factors = new LuDecomposition(Matrix.from1DArray(order, order, entries));
   if (factors.isSingular()) return new Float64Array(order * order).fill(NaN);
   return Float64Array.from(factors.solve(Matrix.eye(order)).to1DArray());
-}
-
-export function transposed(entries: Float64Array, rows: number, cols: number): Float64Array {
-  if (rows === 1 || cols === 1) return entries;
-  const result = new Float64Array(entries.length);
-  for (let i = 0; i < rows; i++) for (let j = 0; j < cols; j++) result[j * rows + i] = entries[i * cols + j];
-  return result;
 }
 
 /** It asks for one term at a time, so that a long sum of large arrays never holds them all. */
@@ -99,7 +92,7 @@ export function applyOperation(node: Node, args: readonly Float64Array[]): Float
     case "affine":
       return node.map.valueAt(a);
     case "transpose":
-      return transposed(a, first.rows, first.cols);
+      return first.rows === 1 || first.cols === 1 ? a : transposed(a, first.rows, first.cols);
     case "total":
       return Float64Array.of(a.reduce((sum, entry) => sum + entry, 0));
     case "inverse":

@@ -1,6 +1,6 @@
 // Local search in two or more dimensions, or under conditions: Newton steps on differenced quadratic models.
 import { clamp, largestMagnitude } from "../base/vectors";
-import { cholesky } from "../linalg/dense";
+import { cholesky, identity } from "../linalg/dense";
 import { solveSmallQp } from "../linalg/small-qp";
 import type { Box } from "../model/graph";
 
@@ -84,10 +84,6 @@ function stepped(terrain: Terrain, point: Float64Array, scale: Float64Array, ste
     const end = [terrain.lower[i], terrain.upper[i]].find((side) => Math.abs(moved - side) < 1e-11 * scale[i]);
     return end ?? clamp(moved, terrain.lower[i], terrain.upper[i]);
   });
-}
-
-function identity(n: number): Float64Array {
-  return new Float64Array(n * n).map((_, k) => (k % (n + 1) === 0 ? 1 : 0));
 }
 
 /** A point of the terrain near the given one, if there is one within `reach` cells. */

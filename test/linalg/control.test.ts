@@ -1,6 +1,6 @@
 import { largestMagnitude } from "../../solver/base/vectors";
 import { describe, expect, it } from "vitest";
-import { identity, symmetrize, transposed } from "../../solver/linalg/control/kernels";
+import { symmetrize } from "../../solver/linalg/control/kernels";
 import { solveLu } from "../../solver/linalg/control/lu";
 import { solveLyapunov } from "../../solver/linalg/control/lyapunov";
 import { uncontrollableModes } from "../../solver/linalg/control/modes";
@@ -9,7 +9,7 @@ import { FrequencyResponse } from "../../solver/linalg/control/response";
 import { solveRiccati } from "../../solver/linalg/control/riccati";
 import { eigenvalues, realSchur } from "../../solver/linalg/control/schur";
 import type { RealSchur, RiccatiEquation, RiccatiOutcome } from "../../solver/linalg/control/types";
-import { multiply } from "../../solver/linalg/dense";
+import { multiply, transposed, identity } from "../../solver/linalg/dense";
 import { kernelMemoryBytes } from "../../solver/linalg/kernels/runtime";
 import * as scipy from "./control-scipy";
 

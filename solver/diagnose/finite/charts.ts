@@ -1,8 +1,7 @@
 import { euclideanNorm } from "../../base/vectors";
 import type { Cone } from "../../forms/conic/problem";
-import { multiply, symmetricEigen } from "../../linalg/dense";
+import { multiply, symmetricEigen, transposed } from "../../linalg/dense";
 import { packSymmetric, unpackSymmetric } from "../../linalg/packed";
-import { transposed } from "../../model/operations";
 
 /**
  * One cone's part of a chain of certificates, as a function of numbers w that keeps each in its cone. Where an earlier

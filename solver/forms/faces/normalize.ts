@@ -1,9 +1,8 @@
 // Scaling rows or changing the basis of a matrix hides a face, but does not move it. This undoes both, so that the
 // thresholds that follow mean the same for every problem.
 import { euclideanNorm, largestMagnitude } from "../../base/vectors";
-import { multiply, symmetricEigen } from "../../linalg/dense";
+import { multiply, symmetricEigen, transposed } from "../../linalg/dense";
 import { packSymmetric, unpackSymmetric } from "../../linalg/packed";
-import { transposed } from "../../model/operations";
 import type { ConicProblem } from "../conic/problem";
 import { coneRanges, innerProducts, recombined, type Slice } from "./slice";
 

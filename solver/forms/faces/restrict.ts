@@ -1,9 +1,8 @@
 // If z lies in the dual cone and is orthogonal to every value that the rows can take, then all feasible rows lie in
 // the face of the cone that z exposes. That face is a smaller cone and some equalities.
 import { dot, euclideanNorm, largestMagnitude } from "../../base/vectors";
-import { symmetricEigen } from "../../linalg/dense";
+import { symmetricEigen, transposed } from "../../linalg/dense";
 import { packSymmetric, unpackSymmetric } from "../../linalg/packed";
-import { transposed } from "../../model/operations";
 import type { Cone } from "../conic/problem";
 import { congruent } from "./normalize";
 import { combinations, coneRanges, innerProducts, recombined, type RowMap, type Slice } from "./slice";

@@ -1,7 +1,6 @@
 import { largestMagnitude } from "../../base/vectors";
-import { multiply } from "../../linalg/dense";
+import { multiply, transposed } from "../../linalg/dense";
 import { multiplySparse, sparseFromDense } from "../../linalg/sparse";
-import { transposed } from "../../model/operations";
 import { coneRows, type Cone, type ConicProblem } from "../conic/problem";
 
 /**

@@ -1,6 +1,7 @@
 // A Riccati solution meets its inequality with equality. A step along a Lyapunov solution takes it inside.
+import { transposed, identity } from "../../linalg/dense";
 import { dot } from "../../base/vectors";
-import { identity, product, transposed } from "../../linalg/control/kernels";
+import { product } from "../../linalg/control/kernels";
 import { solveLu } from "../../linalg/control/lu";
 import { solveLyapunov } from "../../linalg/control/lyapunov";
 import { realSchur } from "../../linalg/control/schur";

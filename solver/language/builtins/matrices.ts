@@ -1,8 +1,8 @@
+import { transposed } from "../../linalg/dense";
 import { InputError } from "../../base/input-error";
 import { largestMagnitude } from "../../base/vectors";
 import * as build from "../../model/build";
 import { sizeOf, type Node, type Shape } from "../../model/graph";
-import { transposed } from "../../model/operations";
 import { bilinear, conjugate, identity, sameShape } from "../elaborate/arithmetic";
 import { realEmbedding, squareOrder } from "../elaborate/hermitian";
 import { finiteTerms } from "../elaborate/iteration";

@@ -33,25 +33,10 @@ export function product(
   return out;
 }
 
-export function transposed(a: Float64Array, rows: number, cols: number): Float64Array {
-  const out = new Float64Array(rows * cols);
-  for (let top = 0; top < rows; top += 16) {
-    const end = Math.min(rows, top + 16);
-    for (let j = 0; j < cols; j++) for (let i = top; i < end; i++) out[j * rows + i] = a[i * cols + j];
-  }
-  return out;
-}
-
 export function symmetrize(a: Float64Array, n: number): Float64Array {
   for (let i = 0; i < n; i++)
     for (let j = 0; j < i; j++) a[i * n + j] = a[j * n + i] = (a[i * n + j] + a[j * n + i]) / 2;
   return a;
-}
-
-export function identity(n: number): Float64Array {
-  const out = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) out[i * n + i] = 1;
-  return out;
 }
 
 /** The power of two nearest to `size`, by which a matrix scales without rounding. */

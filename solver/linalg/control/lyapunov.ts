@@ -1,6 +1,6 @@
-import { congruenceInto, mirrorLower } from "../dense";
+import { congruenceInto, mirrorLower, transposed } from "../dense";
 import { setScaled } from "../vector";
-import { openKernels, symmetrize, transposed } from "./kernels";
+import { openKernels, symmetrize } from "./kernels";
 import type { RealSchur } from "./types";
 
 /**

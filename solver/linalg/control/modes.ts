@@ -1,7 +1,8 @@
+import { transposed, identity } from "../dense";
 import { dot, largestMagnitude } from "../../base/vectors";
 import { addScaled, setScaled } from "../vector";
 import { balance } from "./balance";
-import { identity, powerOfTwo, product, transposed } from "./kernels";
+import { powerOfTwo, product } from "./kernels";
 import { quotient } from "./response";
 import { realSchur } from "./schur";
 import type { RealSchur } from "./types";

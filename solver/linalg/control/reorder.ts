@@ -1,6 +1,7 @@
+import { transposed } from "../dense";
 import { largestMagnitude } from "../../base/vectors";
 import { setScaled } from "../vector";
-import { openKernels, powerOfTwo, transposed } from "./kernels";
+import { openKernels, powerOfTwo } from "./kernels";
 import { schurFrom } from "./schur";
 import type { RealSchur } from "./types";
 

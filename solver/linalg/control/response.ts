@@ -1,7 +1,8 @@
+import { transposed, identity } from "../dense";
 import { largestMagnitude } from "../../base/vectors";
 import { setScaled } from "../vector";
 import { balance } from "./balance";
-import { identity, openKernels, powerOfTwo, product, transposed } from "./kernels";
+import { openKernels, powerOfTwo, product } from "./kernels";
 
 /** inv(iωI - A) B at many frequencies, each in O(n²m) after one reduction of A to Hessenberg form. */
 export class FrequencyResponse {

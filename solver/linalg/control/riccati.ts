@@ -1,8 +1,8 @@
 import { largestMagnitude } from "../../base/vectors";
-import { cholesky, invertLower } from "../dense";
+import { cholesky, invertLower, transposed } from "../dense";
 import { addScaled } from "../vector";
 import { Hamiltonian, type UnitEquation } from "./hamiltonian";
-import { product, transposed } from "./kernels";
+import { product } from "./kernels";
 import { solveLyapunov } from "./lyapunov";
 import { realSchur } from "./schur";
 import type { RealSchur, RiccatiEquation, RiccatiOutcome } from "./types";

@@ -1,7 +1,8 @@
+import { transposed, identity } from "../dense";
 import { largestMagnitude } from "../../base/vectors";
 import { setScaled } from "../vector";
 import { balance } from "./balance";
-import { identity, openKernels, powerOfTwo, transposed } from "./kernels";
+import { openKernels, powerOfTwo } from "./kernels";
 import type { RealSchur } from "./types";
 
 type Spectrum = Pick<RealSchur, "real" | "imaginary">;

@@ -1,5 +1,5 @@
 import { dot } from "../../base/vectors";
-import { addGram, mirrorLower, multiplyInto } from "../dense";
+import { addGram, mirrorLower, multiplyInto, transposed } from "../dense";
 import { packedIndex } from "../packed";
 import { SharedPattern } from "./pattern";
 import type { Pencil, StructuredMatrix, SymmetricOperator } from "./pencil";
@@ -15,13 +15,6 @@ import {
   sparseInner,
   termProducts,
 } from "./terms";
-
-function transposed(vectors: Float64Array, count: number, n: number): Float64Array {
-  if (count === 1) return vectors;
-  const byEntry = new Float64Array(count * n);
-  for (let v = 0; v < count; v++) for (let i = 0; i < n; i++) byEntry[i * count + v] = vectors[v * n + i];
-  return byEntry;
-}
 
 /** Σ v v' in full. */
 export function gramOf(vectors: Float64Array, count: number, n: number): Float64Array {

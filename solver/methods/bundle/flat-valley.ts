@@ -1,10 +1,10 @@
+import { withinBounds } from "../../base/vectors";
 import { stationarityGap, type OracleProblem } from "../../forms/oracle/problem";
 import { contains } from "../../forms/oracle/region";
 import { probeRays } from "../../verify/stationarity";
 import { newCut } from "./core/cuts";
 import { Master } from "./core/master";
 import type { OracleOutcome } from "./oracle-method";
-import { withinBounds } from "./start";
 
 const MOST_WALLS = 8;
 

@@ -1,3 +1,4 @@
+import { withinBounds } from "../../base/vectors";
 import type { OracleProblem } from "../../forms/oracle/problem";
 import type { OptionSpec } from "../method";
 import type { Evaluation } from "./core/descent";
@@ -6,7 +7,6 @@ import { isDrownedInNoise } from "./core/noise";
 import { Evidence, LocalModel, remoteness } from "./nonconvex-model";
 import type { OracleMethod, OracleOutcome, OracleRun } from "./oracle-method";
 import { lengthOf, naturalStepSize, Progress, sampleAt, sizeOf } from "./progress";
-import { withinBounds } from "./start";
 
 const OPTIONS = {
   convexify: {

@@ -3,7 +3,7 @@ import { largestMagnitude } from "../../base/vectors";
 import { ModelRegion } from "../../forms/oracle/region";
 import type { Occurrence } from "../../forms/structure";
 import { Degree } from "../../model/graph";
-import { describeConstraint, givenStart, senseOf, type Instance } from "../../model/instance";
+import { describeConstraint, givenStart, senseOf, type Instance, constraintsAlone } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { evidentFloor } from "../../verify/stationarity";
 import { verify } from "../../verify/verify";
@@ -32,8 +32,11 @@ function misfitOf({ takesConstraints }: OracleMethod, { blocks }: Instance): Occ
 
 /** What a cone solver says of the constraints alone, when no point meets them. */
 function contradictionOf({ instance, structure }: Problem, run: Run): Promise<Candidate> {
-  const constraintsAlone = { ...instance, model: { ...instance.model, objective: undefined } };
-  return solveFinite({ instance: constraintsAlone, structure }, { ...run, iteration: () => undefined }, solveProgram);
+  return solveFinite(
+    { instance: constraintsAlone(instance), structure },
+    { ...run, iteration: () => undefined },
+    solveProgram,
+  );
 }
 
 async function solveModel(method: OracleMethod, problem: Problem, run: Run): Promise<Candidate> {

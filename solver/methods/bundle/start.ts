@@ -1,5 +1,5 @@
 import { seededRandom } from "../../base/random";
-import { clamp } from "../../base/vectors";
+import { withinBounds } from "../../base/vectors";
 import type { Oracle, Polyhedron } from "../../forms/oracle/problem";
 import { contains, projectionProblem } from "../../forms/oracle/region";
 import { checkedContradiction } from "../../verify/contradiction";
@@ -10,10 +10,6 @@ const MOST_GUESSES = 20;
 
 /** Why there is no start: the region is proved empty, no point of it was found, or the function is undefined. */
 export type NoStart = "empty" | "not found" | "undefined";
-
-export function withinBounds({ lower, upper }: Polyhedron, x: Float64Array): Float64Array {
-  return x.map((value, j) => clamp(value, lower[j], upper[j]));
-}
 
 async function projected(region: Polyhedron | undefined, guess: Float64Array): Promise<Float64Array | NoStart> {
   if (!region) return guess;

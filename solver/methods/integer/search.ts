@@ -2,7 +2,7 @@
 import { FILE_START } from "../../base/input-error";
 import { counted } from "../../base/wording";
 import type { Occurrence } from "../../forms/structure";
-import { senseOf } from "../../model/instance";
+import { senseOf, constraintsAlone } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import { GRACE, relativeGap } from "../../verify/verify";
 import { INTERIOR_CUTTING_PLANE } from "../interior-cutting/method";
@@ -45,7 +45,7 @@ export function claimOfIntegers(problem: Problem, tol: number): string | undefin
 }
 
 export function withoutObjective({ instance, structure }: Problem): Problem {
-  return { instance: { ...instance, model: { ...instance.model, objective: undefined } }, structure };
+  return { instance: constraintsAlone(instance), structure };
 }
 
 /** Counts an iteration for each node. */

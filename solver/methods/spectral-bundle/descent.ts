@@ -1,9 +1,9 @@
-import { dot } from "../../base/vectors";
+import { dot, withinBounds } from "../../base/vectors";
 import { joinVectors } from "../../linalg/orthonormal";
 import { ProximityControl } from "../bundle/core/proximity";
 import type { MatrixFamily } from "./block-diagonal";
 import { bundleSize } from "./bundle-size";
-import { meetsRows, withinBounds } from "./linear-rows";
+import { meetsRows } from "./linear-rows";
 import { propose, type EigenvalueProblem, type Proposal } from "./master";
 import { SpectralModel } from "./model";
 import type { Settings } from "./options";

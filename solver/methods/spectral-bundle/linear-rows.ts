@@ -66,10 +66,6 @@ export class LinearRows implements Polyhedron {
   }
 }
 
-export function withinBounds({ lower, upper }: Polyhedron, y: Float64Array): Float64Array {
-  return y.map((entry, i) => Math.min(upper[i], Math.max(lower[i], entry)));
-}
-
 /** Whether y meets the general rows, to this share of their terms. */
 export function meetsRows({ A, b, equalities }: Polyhedron, y: Float64Array, share: number): boolean {
   return b.every((constant, row) => {

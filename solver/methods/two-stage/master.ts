@@ -1,11 +1,10 @@
 // A cut is a constant followed by a slope in x, as in scenario/cut.ts.
-import { dot, largestMagnitude } from "../../base/vectors";
+import { dot, largestMagnitude, withinBounds } from "../../base/vectors";
 import type { ConicOutcome, ConicProblem } from "../../forms/conic/problem";
 import type { Polyhedron } from "../../forms/oracle/problem";
 import { projectionProblem } from "../../forms/oracle/region";
 import type { FirstStage, TwoStageProblem } from "../../forms/two-stage/problem";
 import { emptySparse, multiplySparse, SparseBuilder, type SparseMatrix } from "../../linalg/sparse";
-import { withinBounds } from "../bundle/start";
 import { solveConic } from "../interior-point/solve";
 import { solveLinear } from "../simplex/solve";
 

@@ -4,7 +4,7 @@ import { someDraws } from "../../forms/two-stage/draws";
 import { equivalentSize } from "../../forms/two-stage/equivalent";
 import { twoStageOf, type TwoStageForm } from "../../forms/two-stage/pose";
 import type { TwoStageOutcome } from "../../forms/two-stage/problem";
-import { givenStart, senseOf, type Instance } from "../../model/instance";
+import { givenStart, senseOf, type Instance, constraintsAlone } from "../../model/instance";
 import type { Candidate } from "../../verify/candidate";
 import type { Method, Problem, Run } from "../method";
 import { LARGEST_EQUIVALENT, drawsIn, oneStageRefusal, solveEquivalent } from "./equivalent";
@@ -32,7 +32,7 @@ async function candidateFor(
     run.log(`The problem seems ${outcome.kind}, but has too many scenarios to confirm that. Try it with fewer.`);
     return {};
   }
-  const posed = isPart ? { ...instance, model: { ...instance.model, objective: undefined } } : instance;
+  const posed = isPart ? constraintsAlone(instance) : instance;
   return solveEquivalent(posed, draws, run, isPart);
 }
 

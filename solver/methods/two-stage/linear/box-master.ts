@@ -1,6 +1,5 @@
-import { dot } from "../../../base/vectors";
+import { dot, withinBounds } from "../../../base/vectors";
 import type { FirstStage } from "../../../forms/two-stage/problem";
-import { withinBounds } from "../../bundle/start";
 import { LinearProgram, type LpStatus } from "../../simplex/linear-program";
 import { cutRows, padded, type FeasibilityCut, type OptimalityCut, type Relaxation } from "../master";
 import { cutValue } from "../scenario/cut";

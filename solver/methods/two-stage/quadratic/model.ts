@@ -1,7 +1,6 @@
-import { dot, largestMagnitude } from "../../../base/vectors";
+import { dot, largestMagnitude, withinBounds } from "../../../base/vectors";
 import type { FirstStage } from "../../../forms/two-stage/problem";
 import { multiplySparse, SparseBuilder, type SparseMatrix } from "../../../linalg/sparse";
-import { withinBounds } from "../../bundle/start";
 import { solveRelaxation, type FeasibilityCut, type OptimalityCut, type RelaxationOutcome } from "../master";
 import { cutValue } from "../scenario/cut";
 
